@@ -1,0 +1,28 @@
+"""Type names and small helpers for numbers."""
+
+import math
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+Floats: TypeAlias = float | NDArray[np.float64]
+Texts: TypeAlias = str | NDArray[Any]
+Bools: TypeAlias = bool | NDArray[np.bool_]
+Row: TypeAlias = dict[str, Any]
+
+
+def finite(value: Any) -> float | None:
+    """The value as a plain float, or None where it is missing or not finite."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def first_true(mask: Mask) -> int | None:
+    """Index of the first true element."""
+    if not mask.size:
+        return None
+    index = int(mask.argmax())
+    return index if mask[index] else None

@@ -1,0 +1,1 @@
+"""One connection test: correction, hysteresis, stiffness, capacity and checks. Touches no file."""

@@ -1,0 +1,66 @@
+"""Slip moduli by secant and by best-R² regression (Burtscher 2021, eq. 3.79 to 3.93)."""
+
+import numpy as np
+
+from pipeline.arrays import Array, Row, finite, first_true
+from pipeline.curve.branches import DIRECTIONS, Branch
+from pipeline.curve.signal import at, crossing
+from pipeline.curve.window import best_window
+
+Ends = tuple[float, float]
+"""Fractional sample indices."""
+
+_LEAST_SECANT_SHARE = 0.1
+
+
+def secant_ends(force_N: Array, low_N: float, high_N: float, cap_N: float = np.inf) -> Ends | None:
+    """Where the force first crosses two levels, which are clipped to the branch and to `cap_N`."""
+    low, high = max(low_N, force_N[0]), min(high_N, cap_N, force_N.max())
+    if high - low < _LEAST_SECANT_SHARE * (high_N - low_N):
+        return None
+    first, last = crossing(force_N, low), crossing(force_N, high)
+    return None if first is None or last is None else (first, last)
+
+
+def regression_ends(branch: Branch, low_N: float, high_N: float, span_N: float) -> Ends | None:
+    """The best window from the first sample at or above `low_N` to the last before the first above `high_N`."""
+    start = first_true(branch.force_N >= low_N)
+    if start is None:
+        return None
+    searched = branch[start : first_true(branch.force_N > high_N)]
+    if not np.isfinite(searched.w_global_mm).all():
+        return None
+    window = best_window(searched.w_global_mm, searched.force_N, span_N)
+    return None if window is None else (start + window[0], start + window[1])
+
+
+def stiffness_rows(
+    name: str, method: str, branch: Branch, ends: Ends | None, shares: dict[str, float]
+) -> list[Row]:
+    """A row for each direction. K is the chord between the ends; it is null where it cannot be known."""
+    rows = []
+    for direction in DIRECTIONS:
+        row: Row = {"branch": name, "method": method, "direction": direction}
+        if ends and direction in shares and direction in branch.slips_mm:
+            slip, share = branch.slips_mm[direction], shares[direction]
+            f_lo, f_hi = (share * at(branch.force_N, end) for end in ends)
+            w_lo, w_hi = (at(slip, end) for end in ends)
+            k = finite((f_hi - f_lo) / (w_hi - w_lo)) if w_hi != w_lo else None
+            row |= {
+                "k_N_per_mm": k,
+                "f_lo_N": f_lo,
+                "f_hi_N": f_hi,
+                "w_lo_mm": finite(w_lo),
+                "w_hi_mm": finite(w_hi),
+            }
+            if method == "regression" and k is not None:
+                window = slice(int(ends[0]), int(ends[1]) + 1)
+                row |= _line(slip[window], share * branch.force_N[window])
+        rows.append(row)
+    return rows
+
+
+def _line(slip_mm: Array, force_N: Array) -> Row:
+    x, y = slip_mm - slip_mm.mean(), force_N - force_N.mean()
+    sxx, sxy, syy = (x * x).sum(), (x * y).sum(), (y * y).sum()
+    return {"slope_N_per_mm": finite(sxy / sxx), "r2": finite(min(1.0, sxy**2 / (sxx * syy)))}

@@ -1,0 +1,1 @@
+"""Tension and bending tests of fasteners. Touches no file."""

@@ -1,0 +1,1 @@
+"""Simulated tests with known answers, for the demo campaign, the tests and the benchmarks."""
