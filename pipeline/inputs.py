@@ -95,6 +95,17 @@ OWN_RESULTS = (
     Column("k_s_N_per_mm", "k_{s}", "Slip modulus, after EN 26891."),
 )
 
+FASTENER_RESULTS = (
+    Column("f_tens_N", "F_{tens}", "Tensile capacity.", limits=_POSITIVE),
+    Column("m_y_a_Nmm", "M_{y,A}", "Yield moment from a tension test.", limits=_POSITIVE),
+    Column("m_y_b_Nmm", "M_{y,B}", "Yield moment from a bending test, on the model curve.", limits=_POSITIVE),
+    Column("m_y_c_Nmm", "M_{y,C}", "Yield moment from a bending test, by equal energy.", limits=_POSITIVE),
+    Column("m_y_Nmm", "M_{y}", "Yield moment as a table states it, such as after EN 409.", limits=_POSITIVE),
+)
+FASTENER_INPUTS = tuple(
+    column for column in INPUTS if column.name in ("fastener", "exclude", "exclude_reason")
+)
+
 _YES = {"true", "yes", "y", "x", "1", "wahr", "ja", "j", "vrai", "oui", "vero", "si", "sí", "verdadero"}
 _NO = {"false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso"}
 

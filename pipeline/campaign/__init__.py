@@ -1,0 +1,1 @@
+"""A campaign's folder: its files, settings, specimen table and IDs."""

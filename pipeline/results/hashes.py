@@ -1,0 +1,50 @@
+"""File hashes, remembered so that a run with nothing new reads no log."""
+
+import hashlib
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from pipeline.files import json_bytes, read_json, retrying, write_atomically
+
+_SETTLED_NS = 2 * 10**9
+
+
+class FileHashes:
+    """A hash is trusted while the file's size, times and identity are as they were when it was taken."""
+
+    def __init__(self, memory: Path, *, trust: bool = True) -> None:
+        self._memory = memory
+        self._remembered = read_json(memory) if trust else {}
+        self._current: dict[str, list] = {}
+
+    def of(self, path: Path, stat: os.stat_result | None = None) -> str | None:
+        """The file's SHA-256; None if it cannot be read."""
+        try:
+            stat = stat or path.stat()
+            stamp = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
+            known = self._current.get(str(path)) or self._remembered.get(str(path))
+            digest = known[-1] if known and known[:-1] == stamp else retrying(lambda: _hash(path))
+        except OSError:
+            return None
+        # File systems round their times, so a file just written can change again without showing it.
+        if time.time_ns() - stat.st_mtime_ns > _SETTLED_NS:
+            self._current[str(path)] = [*stamp, digest]
+        return digest
+
+    def of_many(self, files: dict[Path, os.stat_result | None]) -> list[str | None]:
+        if sum(str(path) not in self._remembered for path in files) < 8:
+            return [self.of(path, stat) for path, stat in files.items()]
+        with ThreadPoolExecutor(4) as threads:
+            return list(threads.map(self.of, files, files.values()))
+
+    def save(self) -> None:
+        if self._current != self._remembered:
+            write_atomically(self._memory, json_bytes(self._current))
+            self._remembered = dict(self._current)
+
+
+def _hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,1 @@
+"""Outliers, summaries, characteristic values, test against model, and fits. Touches no file."""
