@@ -54,6 +54,8 @@ class Campaign:
     logs: list[LogFile] = field(default_factory=list)
     ignored: dict[str, str] = field(default_factory=dict)
     """Files that are not logs, and why."""
+    overrides: Row = field(default_factory=dict)
+    """Inputs that a caller gives, which beat the table."""
     _rows: dict[str, list[TableRow]] = field(default_factory=lambda: defaultdict(list))
     _stems: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
 
@@ -101,7 +103,12 @@ class Campaign:
         ids = [*ids, *([row.id] if row else [])]
         try:
             inputs, settings = gather_inputs(
-                ids, subfolder, self.folder.name, row.values if row else {}, self.settings, self.fasteners
+                ids,
+                subfolder,
+                self.folder.name,
+                (row.values if row else {}) | self.overrides,
+                self.settings,
+                self.fasteners,
             )
             excludable = dict.fromkeys([*self.quantities, *(column.name for column in OWN_RESULTS)])
             return Specimen(

@@ -189,7 +189,13 @@ def _row(
                 parse_value(column, cell) if column else float(cell) if is_number else as_text(cell)
             )
         except ValueError as error:
-            faults.append(str(error))
+            if name == "moisture_percent" and isinstance(cell, int | float):
+                # A slip in weighing says nothing against the test's own results.
+                table.notices.append(
+                    f"{table.name}, line {line}: a moisture of {cell:g} % cannot be, and is not used."
+                )
+            else:
+                faults.append(str(error))
     if id_column not in values:
         table.notices.append(f"{table.name}: line {line} has no {id_column} and is not used.")
         return None

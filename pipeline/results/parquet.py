@@ -76,3 +76,7 @@ def curve_bytes(table: pa.Table) -> bytes:
         table, sink, compression="none", use_dictionary=text, write_statistics=text[:1], store_schema=False
     )
     return sink.getvalue().to_pybytes()
+
+
+def empty_curve_table() -> pa.Table:
+    return curve_table("", np.zeros(0, np.int8), [""], {})

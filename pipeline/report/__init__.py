@@ -1,0 +1,1 @@
+"""Figures, pages, PDFs and the workbook. Reads results, and computes none."""
