@@ -21,6 +21,7 @@ def _screw(subject: str, angle: str) -> partial[Model]:
 _withdrawal = _screw("Withdrawal", "gamma_deg == 0")
 _lateral = _screw("Lateral capacity", "gamma_deg == 90")
 _combined = _screw("Combined load", "0 < gamma_deg < 90")
+_ringhofer = partial(_withdrawal, function=withdrawal.ringhofer_mean, valid=_RINGHOFER)
 _johansen = partial(_lateral, function=lateral.johansen_modes, valid=_SOFTWOOD)
 _ec5_lateral = partial(_lateral, function=lateral.ec5_lateral_modes, level="characteristic")
 _axial_k, _lateral_k = (
@@ -41,7 +42,12 @@ _joint = partial(Model, quantity="f_max_N", source="Blaß & Bejtka (2002)", chec
 
 MODELS = (
     _withdrawal("ec5_mean", withdrawal.ec5_mean, source="EN 1995-1-1 at mean level", valid=_EC5_WITHDRAWAL),
-    _withdrawal("ringhofer_mean", withdrawal.ringhofer_mean, source="Ringhofer (2017)", valid=_RINGHOFER),
+    _ringhofer("ringhofer_mean", source="Ringhofer (2017)", constants={"moisture_percent": 12.0}),
+    _ringhofer(
+        "ringhofer_mean_moisture",
+        source="Ringhofer (2017), with the moisture factor",
+        also_needs=("gamma_deg", "moisture_percent"),
+    ),
     _withdrawal("brandner_mean", withdrawal.brandner_mean, source="Brandner et al. (2019)"),
     _withdrawal(
         "ec5_k", withdrawal.ec5_k, source="EN 1995-1-1", valid=_EC5_WITHDRAWAL, level="characteristic"

@@ -132,7 +132,7 @@ def _force_and_slip(joint: Joint, time: Array, corners: dict[str, float]) -> tup
 def _readings(joint: Joint, slip: Array) -> dict[str, Array]:
     """What gauges read on a rigid plate that follows the screw's head and tilts."""
     if joint.gauges <= 2:
-        return {"slip": slip}
+        return {"displacement": slip}
     # x runs along the timber's face and y along the screw, from the gauges' anchor halfway down the screw.
     angle = np.radians(joint.slip_angle_deg)
     head = np.array([slip * np.sin(angle), joint.l_e_mm / 2 + slip * np.cos(angle)])
