@@ -2,7 +2,7 @@
 
 import json
 
-from flows.summary import counted
+from pipeline.report.text import counted
 from flows.terminal import show
 from pipeline.campaign.ids import plain
 from pipeline.errors import LoadslipError

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from flows.summary import counted
+from pipeline.report.text import counted
 from flows.terminal import show
 from pipeline.campaign.template import settings_template
 from pipeline.lab import Lab

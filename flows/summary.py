@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pipeline.errors import ResultsError
 from pipeline.lab import Lab
+from pipeline.report.text import counted
 from pipeline.results.manifest import read_manifest
 
 _MAX_NOTICES = 5
@@ -17,10 +18,6 @@ class Summary:
     errors: list[str] = field(default_factory=list)
     has_unread_files: bool = False
     """Whether a file was locked, so that a later run may do better."""
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1 and not noun.endswith('s'))}"
 
 
 def summarise(lab: Lab, campaigns: tuple[str, ...], evaluated: dict[str, int]) -> Summary:

@@ -34,6 +34,8 @@ _LOCAL = re.compile(
     r"extenso|estensi|clip|gau?ge|lvdt|transduc|aufnehmer|sensor|capteur|taster|\b[il]?wa\b|deform|slip|"
     r"local|lokal|引伸计"
 )
+# A mere number does not tell that two columns measure one thing.
+_ONE_SIDE = re.compile(r"displacement (north|south|east|west|left|right|front|back|rear)")
 
 
 @dataclass
@@ -69,7 +71,8 @@ def assign_roles(columns: list[LogColumn], channels: Channels, *, allow_bending:
     undecided: dict[str, list[LogColumn]] = {}
     for role in (role for role in needed if role not in roles.columns):
         found = _candidates(free, role)
-        (roles.columns if len(found) == 1 else undecided)[role] = found
+        are_twins = found and all(_ONE_SIDE.fullmatch(words(column.bare_name)) for column in found)
+        (roles.columns if len(found) == 1 or are_twins else undecided)[role] = found
     if undecided or any(column.unit is None for named in roles.columns.values() for column in named):
         raise refusal(columns, roles.columns, undecided)
     _check_gauges(roles, columns)

@@ -1,0 +1,58 @@
+"""Tension and bending curves, with the yield moments A, B and C drawn on them."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pipeline.arrays import Row
+from pipeline.fastener.yield_moment import model_moment
+from pipeline.report.figures.scales import Scale
+from pipeline.report.figures.style import BLUE, GREEN, GREY, RED, key, panels
+
+_A = {"color": BLUE, "linestyle": "--", "marker": "o"}
+_B = {"color": RED, "linestyle": "-.", "marker": "s"}
+_C = {"color": GREEN, "linestyle": ":", "marker": "D"}
+
+
+def fastener_curves(tests: list[Row]) -> Figure:
+    """Each test is a row of `fasteners`, with its `curve` by column."""
+    kinds = [kind for kind in ("tension", "bending") if any(test["test"] == kind for test in tests)]
+    figure, all_axes = panels(len(kinds), 2, 3.4, legend=False)
+    for axes, kind in zip(all_axes, kinds, strict=True):
+        (_tension if kind == "tension" else _bending)(axes, [test for test in tests if test["test"] == kind])
+    return figure
+
+
+def _tension(axes: Axes, tests: list[Row]) -> None:
+    _measured(axes, tests, "w_mm", "force_N", ("Elongation", "F"))
+    for test in (test for test in tests if test["f_y_N"]):
+        curve = test["curve"]
+        _elastic_plastic(axes, test["w_y_mm"], test["f_y_N"], curve["w_mm"][int(np.argmax(curve["force_N"]))], _A)
+    axes.set_title("Tension")
+    axes.legend(handles=[key("Measured", color=GREY), key("A: F_{y} by equal energy, which gives M_{y,A}", **_A)], loc="lower right")
+
+
+def _bending(axes: Axes, tests: list[Row]) -> None:
+    _measured(axes, tests, "angle_deg", "moment_Nmm", ("Bending angle", "M"))
+    for test in tests:
+        if test["m_y_b_Nmm"]:
+            angles = np.linspace(0, max(test["angle_m_max_deg"], test["angle_b_deg"]), 80)
+            axes.plot(angles, model_moment(angles, test["m_max_Nmm"]), linewidth=0.7, **_B | {"marker": ""})
+            axes.plot(test["angle_b_deg"], test["m_y_b_Nmm"], zorder=3, **_B)
+        if test["m_y_c_Nmm"]:
+            _elastic_plastic(axes, test["angle_c_deg"], test["m_y_c_Nmm"], test["angle_m_max_deg"], _C)
+    axes.set_title("Bending")
+    keys = [key("Measured", color=GREY), key("B: M_{y,B} on the model curve", **_B), key("C: M_{y,C} by equal energy", **_C)]
+    axes.legend(handles=keys, loc="lower right")
+
+
+def _measured(axes: Axes, tests: list[Row], x: str, y: str, labels: tuple[str, str]) -> None:
+    curves = [{name: np.array(test["curve"][name], dtype=float) for name in (x, y)} for test in tests]
+    for curve in curves:
+        axes.plot(curve[x], curve[y], color=GREY, linewidth=0.8)
+    Scale.of([np.fmax.reduce(curve[x]) for curve in curves], from_zero=True, allow_log=False).apply(axes, "x", x, labels[0])
+    Scale.of([np.fmax.reduce(curve[y]) for curve in curves], from_zero=True, allow_log=False).apply(axes, "y", y, labels[1])
+
+
+def _elastic_plastic(axes: Axes, x_yield: float, y_yield: float, x_peak: float, style: Row) -> None:
+    axes.plot([0, x_yield, x_peak], [0, y_yield, y_yield], linewidth=0.8, markevery=[1], zorder=3, **style)

@@ -1,0 +1,76 @@
+"""Numbers and labels as they are printed. In a label, `_{…}` is a subscript."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from pipeline.columns import Column, split_unit
+from pipeline.results.schema import columns_of
+
+MISSING = "–"
+SUBSCRIPT = re.compile(r"_\{([^{}]*)\}")
+_DECIMALS = {"kg/m³": 0, "%": 1, "s": 2, "°": 2, "mm": 3}
+_DIMENSIONS = {"d_mm", "l_e_mm", "l_ef_mm", "width_mm", "thickness_mm", "gauge_spacing_mm", "plate_arm_mm"}
+_ANGLES = {"gamma_deg", "alpha_deg", "epsilon_deg"}
+_SPECIMEN_COLUMNS = columns_of("fasteners") | columns_of("specimens")
+
+
+def is_missing(value: Any) -> bool:
+    return value is None or value != value
+
+
+def number(value: float | None, column: str = "") -> str:
+    """The value with the digits that suit its column: at least four, and never fewer than its whole part."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if column in _DIMENSIONS | _ANGLES:
+        return f"{round(value, 2):g}"
+    if abs(value) >= 1e9:
+        return f"{value:.3e}"
+    significant = min(6, max(0, 3 - math.floor(math.log10(abs(value))))) if value else 0
+    return f"{value:z.{5 if column == 'r2' else _DECIMALS.get(split_unit(column)[1], significant)}f}"
+
+
+def fixed(value: float | None, decimals: int) -> str:
+    return MISSING if is_missing(value) else f"{value:z.{decimals}f}"
+
+
+def percent(share: float | None) -> str:
+    return MISSING if share is None or is_missing(share) else f"{100 * share:.1f}"
+
+
+def with_unit(value: float | None, column: str) -> str:
+    unit = "" if is_missing(value) else split_unit(column)[1]
+    return number(value, column) + (unit if unit in ("", "°") else f" {unit}")
+
+
+def column_named(name: str) -> Column:
+    """A column of `specimens` or `fasteners`; one of the user's own goes by its name."""
+    return _SPECIMEN_COLUMNS.get(name) or Column(name, split_unit(name)[0].replace("_", " "), "")
+
+
+def heading(column: Column) -> str:
+    return f"{column.label} [{column.unit}]" if column.unit else column.label
+
+
+def plain_label(label: str) -> str:
+    return SUBSCRIPT.sub(r"_\1", label)
+
+
+def group_label(group: str) -> str:
+    """`l_e_mm=40, end grain` as `l_{e} = 40 mm, end grain`."""
+    if not (found := re.fullmatch(r"(\w+)=(.*?)(, end grain)?", group, re.DOTALL)):
+        return group
+    column = column_named(found[1])
+    unit = column.unit if column.unit in ("", "°") else f" {column.unit}"
+    return f"{column.label} = {found[2]}{unit}{found[3] or ''}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1 and not noun.endswith('s'))}"
+
+
+def listed(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,108 @@
+"""What a test's sheet says in words and numbers, for the page, the PDF and the terminal alike."""
+
+from dataclasses import dataclass
+
+from pipeline.arrays import Row
+from pipeline.columns import split_unit
+from pipeline.flags import FLAGS
+from pipeline.inputs import FASTENER_RESULTS
+from pipeline.report.text import column_named, is_missing, listed, number, plain_label, with_unit
+from pipeline.results.schema import STANDARD_VALUES
+
+_STANDARD = [column.name for column in STANDARD_VALUES]
+_GROUPS = {
+    "Specimen": (
+        *("series", "fastener", "d_mm", "l_e_mm", "l_ef_mm", "gamma_deg", "epsilon_deg", "alpha_deg"),
+        *("rho_12_kg_m3", "moisture_percent", "gauge_spacing_mm", "plate_arm_mm"),
+    ),
+    "Results": (
+        *("f_max_N", "w_f_max_mm", "f_15_N", "w_max_mm", "strength_N_per_mm2"),
+        *("k_ser_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm", "f_max_raw_N"),
+    ),
+    "After EN 26891": ("k_i_N_per_mm", "k_s_N_per_mm", *_STANDARD[: _STANDARD.index("w_u_mm")]),
+    "Yield and ductility": tuple(_STANDARD[_STANDARD.index("w_u_mm") :]),
+}
+_FASTENER_GROUPS = {
+    "Results": ("fastener", *(column.name for column in FASTENER_RESULTS), "f_y_N", "m_max_Nmm", "angle_m_max_deg")
+}
+_SHOWN_WHEN_NULL = ("f_max_N", "f_15_N", "k_ser_N_per_mm")
+
+
+@dataclass(frozen=True)
+class SheetContent:
+    title: str
+    simulated: bool
+    source: str
+    gauges: list[str]
+    groups: dict[str, list[tuple[str, str]]]
+    remarks: list[tuple[str, str]]
+    points: list[Row]
+    stiffness: list[Row]
+
+    @classmethod
+    def of(cls, specimen: Row, points: list[Row], stiffness: list[Row]) -> "SheetContent":
+        source = f"{specimen['source']} · SHA-256 {specimen['sha256'][:12]} · loadslip {specimen['version']}"
+        remarks = [(FLAGS[code].title, FLAGS[code].sentence) for code in specimen["flags"]]
+        return cls(
+            specimen["specimen_id"],
+            specimen["simulated"],
+            source,
+            list(specimen["gauges"]),
+            value_groups(specimen),
+            verdicts(specimen) + remarks,
+            points,
+            stiffness,
+        )
+
+    def stiffness_table(self) -> list[list[str]]:
+        """A row for each branch and method that has a value: its name, and K in the three directions."""
+        rows: dict[str, list[float | None]] = {}
+        for row in self.stiffness:
+            name = f"{row['branch'].replace('_', ' ').capitalize()}, {row['method']}"
+            rows.setdefault(name, []).append(row["k_N_per_mm"])
+        return [[name, *map(number, values)] for name, values in rows.items() if any(values)]
+
+
+def value_groups(test: Row) -> dict[str, list[tuple[str, str]]]:
+    """Labels and values under their titles. What was not measured is left out."""
+    groups = {
+        title: [(column_named(name).label, _text(test, name)) for name in names if _is_shown(test, name)]
+        for title, names in (_FASTENER_GROUPS if "test_id" in test else _GROUPS).items()
+    }
+    return {title: values for title, values in groups.items() if values}
+
+
+def _is_shown(test: Row, name: str) -> bool:
+    if name == "f_max_raw_N":
+        return "force_spike" in test["flags"]
+    return name in _SHOWN_WHEN_NULL or not is_missing(test.get(name))
+
+
+def _text(test: Row, name: str) -> str:
+    if isinstance(test.get(name), str):
+        return test[name]
+    is_bound = test.get("lower_bound") and name in ("f_max_N", "f_15_N", "strength_N_per_mm2", "f_tens_N")
+    return "≥ " * bool(is_bound and test.get(name)) + with_unit(test.get(name), name)
+
+
+def outlying_quantities(test: Row) -> list[str]:
+    marks = {name.removeprefix("outlier_") for name, marked in test.items() if name.startswith("outlier_") and marked is True}
+    return [name for name in test if split_unit(name)[0] in marks] if marks else []
+
+
+def verdicts(test: Row) -> list[tuple[str, str]]:
+    """Why a test, or some of its values, stays out of the statistics: a title and a sentence each."""
+    reason = test.get("exclude_reason") or "No reason is given."
+    found = [("Excluded", reason)] if test["excluded"] else []
+    if test["excluded_quantities"] and not test["excluded"]:
+        found.append((f"{_names(test['excluded_quantities'])} excluded", reason))
+    if outlying := outlying_quantities(test):
+        left_out = "all its values stay" if "rho_12_kg_m3" in outlying else "that stays"
+        found.append((f"Outlier in {_names(outlying)}", f"It lies outside the series' whiskers, so {left_out} out of the series' statistics."))
+    if test.get("lower_bound"):
+        found.append(("Lower bound", "The capacity is at least the value given."))
+    return found
+
+
+def _names(quantities: list[str]) -> str:
+    return listed(plain_label(column_named(name).label) for name in quantities)
