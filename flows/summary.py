@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from pipeline.errors import ResultsError
 from pipeline.lab import Lab
-from pipeline.report.text import counted
+from pipeline.report.text import campaign_size, counted
 from pipeline.results.manifest import read_manifest
 
 _MAX_NOTICES = 5
@@ -30,8 +30,7 @@ def summarise(lab: Lab, campaigns: tuple[str, ...], evaluated: dict[str, int]) -
             continue
         counts = manifest["counts"]
         summary.has_unread_files |= any("It cannot be read:" in message for message in manifest["rejected"])
-        parts = [f"{counted(counts['specimens'], 'specimen')} in {counted(counts['series'], 'series')}"]
-        parts += [counted(counts["fastener_tests"], "fastener test")] * bool(counts["fastener_tests"])
+        parts = [campaign_size(counts)]
         parts += [f"{counts[key]} {key}" for key in ("flagged", "excluded") if counts[key]]
         parts += [f"{counted(len(manifest['rejected']), 'file')} rejected"] * bool(manifest["rejected"])
         state = (

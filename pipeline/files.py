@@ -62,10 +62,10 @@ def remove(path: Path) -> None:
         path.unlink()
 
 
-def remove_others(folder: Path, keep: set[str]) -> None:
+def remove_others(folder: Path, keep: set[str], *, only: str = "*") -> None:
     """Delete the folder's files whose names are not in `keep`."""
     if folder.is_dir():
-        for path in folder.iterdir():
+        for path in folder.glob(only):
             if path.name not in keep and path.is_file():
                 remove(path)
 

@@ -13,7 +13,9 @@ from pipeline.report.figures.style import figure_bytes, mark_simulated, styled
 from pipeline.report.values import SheetContent
 
 
-def plot_test(test: Row, points: list[Row], stiffness: list[Row], curve: pa.Table, path: Path | None) -> Figure:
+def plot_test(
+    test: Row, points: list[Row], stiffness: list[Row], curve: pa.Table, path: Path | None
+) -> Figure:
     with styled():
         if "test_id" in test:
             figure = fastener_curves([test | {"curve": curve.to_pydict()}])

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from datetime import datetime
 from typing import Any
 
 from pipeline.columns import Column, split_unit
@@ -74,3 +75,24 @@ def counted(count: int, noun: str) -> str:
 def listed(items: Iterable[str]) -> str:
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def local_time(stamp: str) -> str:
+    return datetime.fromisoformat(stamp).strftime("%Y-%m-%d %H:%M")
+
+
+def state_warning(manifest: dict[str, Any]) -> str:
+    """Why the results are not those of the files as they are now; empty if they are."""
+    kept = f"The results are those of {local_time(manifest['evaluated_at'])}."
+    if manifest["stale"]:
+        return f"Stale: the campaign's files are gone or cannot be reached. {kept} loadslip run --prune removes them."
+    if manifest["problem"]:
+        return f"Not evaluated: {manifest['problem']} {kept * bool(manifest['counts']['specimens'])}".strip()
+    return ""
+
+
+def campaign_size(counts: dict[str, int]) -> str:
+    parts = [f"{counted(counts['specimens'], 'specimen')} in {counted(counts['series'], 'series')}"]
+    return ", ".join(
+        parts + [counted(counts["fastener_tests"], "fastener test")] * bool(counts["fastener_tests"])
+    )

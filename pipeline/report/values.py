@@ -6,7 +6,7 @@ from pipeline.arrays import Row
 from pipeline.columns import split_unit
 from pipeline.flags import FLAGS
 from pipeline.inputs import FASTENER_RESULTS
-from pipeline.report.text import column_named, is_missing, listed, number, plain_label, with_unit
+from pipeline.report.text import column_named, is_missing, listed, number, with_unit
 from pipeline.results.schema import STANDARD_VALUES
 
 _STANDARD = [column.name for column in STANDARD_VALUES]
@@ -23,7 +23,13 @@ _GROUPS = {
     "Yield and ductility": tuple(_STANDARD[_STANDARD.index("w_u_mm") :]),
 }
 _FASTENER_GROUPS = {
-    "Results": ("fastener", *(column.name for column in FASTENER_RESULTS), "f_y_N", "m_max_Nmm", "angle_m_max_deg")
+    "Results": (
+        "fastener",
+        *(column.name for column in FASTENER_RESULTS),
+        "f_y_N",
+        "m_max_Nmm",
+        "angle_m_max_deg",
+    )
 }
 _SHOWN_WHEN_NULL = ("f_max_N", "f_15_N", "k_ser_N_per_mm")
 
@@ -86,23 +92,39 @@ def _text(test: Row, name: str) -> str:
 
 
 def outlying_quantities(test: Row) -> list[str]:
-    marks = {name.removeprefix("outlier_") for name, marked in test.items() if name.startswith("outlier_") and marked is True}
+    marks = {
+        name.removeprefix("outlier_")
+        for name, marked in test.items()
+        if name.startswith("outlier_") and marked is True
+    }
     return [name for name in test if split_unit(name)[0] in marks] if marks else []
+
+
+def exclusion(test: Row) -> list[tuple[str, str]]:
+    """What of the test is excluded, and the reason; nothing if none of it is."""
+    reason = test.get("exclude_reason") or "No reason is given."
+    if test["excluded"]:
+        return [("Excluded", reason)]
+    return (
+        [(f"{_names(test['excluded_quantities'])} excluded", reason)] if test["excluded_quantities"] else []
+    )
 
 
 def verdicts(test: Row) -> list[tuple[str, str]]:
     """Why a test, or some of its values, stays out of the statistics: a title and a sentence each."""
-    reason = test.get("exclude_reason") or "No reason is given."
-    found = [("Excluded", reason)] if test["excluded"] else []
-    if test["excluded_quantities"] and not test["excluded"]:
-        found.append((f"{_names(test['excluded_quantities'])} excluded", reason))
+    found = exclusion(test)
     if outlying := outlying_quantities(test):
         left_out = "all its values stay" if "rho_12_kg_m3" in outlying else "that stays"
-        found.append((f"Outlier in {_names(outlying)}", f"It lies outside the series' whiskers, so {left_out} out of the series' statistics."))
+        found.append(
+            (
+                f"Outlier in {_names(outlying)}",
+                f"It lies outside the series' whiskers, so {left_out} out of the series' statistics.",
+            )
+        )
     if test.get("lower_bound"):
         found.append(("Lower bound", "The capacity is at least the value given."))
     return found
 
 
 def _names(quantities: list[str]) -> str:
-    return listed(plain_label(column_named(name).label) for name in quantities)
+    return listed(column_named(name).label for name in quantities)

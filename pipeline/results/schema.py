@@ -130,8 +130,8 @@ TABLES = {
             Column("w_max_mm", "w_{max}", "The highest slip."),
             *STANDARD_VALUES,
             Column("gauges", "Gauges", "The gauges used, as `role: name`, in the order of `curves`.", "list"),
-            Column("gauge_spacing_mm", "a", "The gauge spacing that the correction used."),
-            Column("plate_arm_mm", "s", "The plate arm that the correction used."),
+            Column("gauge_spacing_mm", "Gauge spacing a", "The gauge spacing that the correction used."),
+            Column("plate_arm_mm", "Plate arm s", "The plate arm that the correction used."),
             *_outlier_marks(_INPUT["rho_12_kg_m3"], _INPUT["moisture_percent"], *OWN_RESULTS[:6]),
             *_VERDICTS,
             Column(

@@ -15,14 +15,29 @@ from pipeline.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE
 from pipeline.report.values import SheetContent
 
 _PHASE_COLOURS = dict(zip(PHASES, (BLUE, ORANGE, GREEN, PURPLE, RED, INK, GREY), strict=True))
-_ROLE_COLOURS = {"axial": (BLUE, SKY), "lateral": (RED, ORANGE), "rotation": (GREEN, PURPLE), "displacement": (BLUE, ORANGE, GREEN, RED)}
+_ROLE_COLOURS = {
+    "axial": (BLUE, SKY),
+    "lateral": (RED, ORANGE),
+    "rotation": (GREEN, PURPLE),
+    "displacement": (BLUE, ORANGE, GREEN, RED),
+}
 _LINES = {
     ("first_loading", "secant"): ("K_{ser}", BLUE, "--"),
     ("reloading", "secant"): ("Reloading", RED, "-."),
     ("envelope", "regression"): ("Envelope", GREEN, (0, (1.2, 1.2))),
 }
-_CORNERS = ("first_loading_start", "first_loading_end", "unloading_start", "unloading_end", "reloading_start", "reloading_end")
-_PEAKS = {"f_15": ("F_{15}", {"marker": "s", "color": PURPLE, "markersize": 6, "fillstyle": "none"}), "f_max": ("F_{max}", {"marker": "^", "color": RED, "markersize": 4.5})}
+_CORNERS = (
+    "first_loading_start",
+    "first_loading_end",
+    "unloading_start",
+    "unloading_end",
+    "reloading_start",
+    "reloading_end",
+)
+_PEAKS = {
+    "f_15": ("F_{15}", {"marker": "s", "color": PURPLE, "markersize": 6, "fillstyle": "none"}),
+    "f_max": ("F_{max}", {"marker": "^", "color": RED, "markersize": 4.5}),
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +62,9 @@ class Samples:
         unit_N = 1000 if force_N.max() >= 2000 else 1
         shown = thin([force_N, slip_mm], 250, keep=np.r_[starts, np.maximum(starts - 1, 0)])
         clock = time_s if timed else np.arange(len(force_N), dtype=float)
-        return cls(table, clock, "Time [s]" if timed else "Sample", force_N / unit_N, unit_N, slip_mm, starts, shown)
+        return cls(
+            table, clock, "Time [s]" if timed else "Sample", force_N / unit_N, unit_N, slip_mm, starts, shown
+        )
 
     @property
     def force_label(self) -> str:
@@ -68,7 +85,12 @@ def signal(table: pa.Table, name: str) -> Array:
 
 def force_over_time(axes: Axes, samples: Samples, content: SheetContent) -> None:
     for phase, part in samples.phases(samples.shown):
-        axes.plot(samples.clock[part], samples.force[part], color=_PHASE_COLOURS[phase], label=phase.replace("_", " ").capitalize())
+        axes.plot(
+            samples.clock[part],
+            samples.force[part],
+            color=_PHASE_COLOURS[phase],
+            label=phase.replace("_", " ").capitalize(),
+        )
     _points(axes, samples, content.points, "time_s", labelled=False)
     _frame(axes, "Force over time", samples.clock_label, samples.force_label, samples.clock, samples.force)
 
@@ -79,17 +101,30 @@ def force_over_slip(axes: Axes, samples: Samples, content: SheetContent) -> None
     _points(axes, samples, content.points, "w_global_mm", labelled=True)
     # A gauge that falls off when the joint breaks must not squeeze the curve into a corner.
     reach_mm = max(15, 5 * np.nanmax(np.abs(samples.slip_mm[: samples.force.argmax() + 1]), initial=0))
-    _frame(axes, "Force over slip", "w [mm]", samples.force_label, np.clip(samples.slip_mm, -reach_mm, reach_mm), samples.force)
+    _frame(
+        axes,
+        "Force over slip",
+        "w [mm]",
+        samples.force_label,
+        np.clip(samples.slip_mm, -reach_mm, reach_mm),
+        samples.force,
+    )
 
 
 def loop_enlarged(axes: Axes, samples: Samples, content: SheetContent) -> None:
-    tops = [point["force_N"] / samples.force_unit_N for point in content.points if point["point"] == "reloading_end"]
+    tops = [
+        point["force_N"] / samples.force_unit_N
+        for point in content.points
+        if point["point"] == "reloading_end"
+    ]
     starts = {phase: part[0] for phase, part in samples.phases(samples.shown) if len(part)}
     after = starts.get("to_failure", 0)
     level = min(1.2 * tops[0] if tops else 0.6 * samples.force.max(), samples.force.max())
     end = max(2, after + int(np.argmax(samples.force[after:] >= level)) + 1)
     corners = samples.phase_starts[samples.phase_starts < end]
-    shown = thin([samples.force[:end], samples.slip_mm[:end]], 200, keep=np.r_[corners, np.maximum(corners - 1, 0)])
+    shown = thin(
+        [samples.force[:end], samples.slip_mm[:end]], 200, keep=np.r_[corners, np.maximum(corners - 1, 0)]
+    )
     for phase, part in samples.phases(shown):
         axes.plot(samples.slip_mm[part], samples.force[part], color=_PHASE_COLOURS[phase], linewidth=0.9)
     _stiffness_lines(axes, samples, [row for row in content.stiffness if row["method"] == "secant"], level)
@@ -105,8 +140,14 @@ def gauge_traces(axes: Axes, samples: Samples, content: SheetContent) -> None:
         if f"gauge_{number}_mm" in samples.table.column_names:
             colours, twin = _ROLE_COLOURS[role], roles.count(role)
             roles.append(role)
-            label = shortened(name if role in name.casefold() or role == "displacement" else f"{name} ({role})", 26)
-            traces[f"gauge_{number}_mm"] = {"label": symbols(label), "color": colours[twin % len(colours)], "linestyle": "--" if twin % 2 else "-"}
+            label = shortened(
+                name if role in name.casefold() or role == "displacement" else f"{name} ({role})", 26
+            )
+            traces[f"gauge_{number}_mm"] = {
+                "label": symbols(label),
+                "color": colours[twin % len(colours)],
+                "linestyle": "--" if twin % 2 else "-",
+            }
     _traces(axes, samples, "Gauges, zeroed", "Reading [mm]", traces)
 
 
@@ -118,7 +159,13 @@ def slip_traces(axes: Axes, samples: Samples, content: SheetContent) -> None:
     if len({gauge.partition(":")[0] for gauge in content.gauges}) > 1:
         traces["w_axial_mm"] = {"label": symbols("w_{ax}"), "color": BLUE, "linestyle": "-."}
         traces["w_lateral_mm"] = {"label": symbols("w_{lat}"), "color": RED, "linestyle": ":"}
-    _traces(axes, samples, "Slip before and after correction" if corrected else "Slip (this rig has no correction)", "Slip [mm]", traces)
+    _traces(
+        axes,
+        samples,
+        "Slip before and after correction" if corrected else "Slip (this rig has no correction)",
+        "Slip [mm]",
+        traces,
+    )
 
 
 def _traces(axes: Axes, samples: Samples, title: str, label: str, traces: dict[str, Row]) -> None:
@@ -136,19 +183,43 @@ def _stiffness_lines(axes: Axes, samples: Samples, stiffness: list[Row], top: fl
         line = _LINES.get((row["branch"], row["method"]))
         if line and row["direction"] == "global" and row["k_N_per_mm"]:
             label, colour, dashes = line
-            force = np.array([0, row["f_lo_N"] / samples.force_unit_N, row["f_hi_N"] / samples.force_unit_N, top])
+            force = np.array(
+                [0, row["f_lo_N"] / samples.force_unit_N, row["f_hi_N"] / samples.force_unit_N, top]
+            )
             slip_mm = row["w_lo_mm"] + (force * samples.force_unit_N - row["f_lo_N"]) / row["k_N_per_mm"]
-            axes.plot(slip_mm, force, color=colour, linestyle=dashes, linewidth=0.8, marker="_", markersize=7, markevery=[1, 2], label=symbols(label))
+            axes.plot(
+                slip_mm,
+                force,
+                color=colour,
+                linestyle=dashes,
+                linewidth=0.8,
+                marker="_",
+                markersize=7,
+                markevery=[1, 2],
+                label=symbols(label),
+            )
 
 
 def _points(axes: Axes, samples: Samples, points: list[Row], along: str, *, labelled: bool) -> None:
-    kinds: list[tuple[tuple[str, ...], str, dict[str, Any]]] = [(_CORNERS, "Loop points", {"marker": "o", "color": INK, "markerfacecolor": "white", "markeredgewidth": 0.7})]
+    kinds: list[tuple[tuple[str, ...], str, dict[str, Any]]] = [
+        (
+            _CORNERS,
+            "Loop points",
+            {"marker": "o", "color": INK, "markerfacecolor": "white", "markeredgewidth": 0.7},
+        )
+    ]
     kinds += [((name,), label, style) for name, (label, style) in _PEAKS.items()]
     for names, label, style in kinds:
-        found = [(point[along], point["force_N"] / samples.force_unit_N) for point in points if point["point"] in names and point[along] is not None]
+        found = [
+            (point[along], point["force_N"] / samples.force_unit_N)
+            for point in points
+            if point["point"] in names and point[along] is not None
+        ]
         if found:
             label = label if len(found) != 2 else "First loading"
-            axes.plot(*zip(*found, strict=True), linestyle="none", label=symbols(label) if labelled else "", **style)
+            axes.plot(
+                *zip(*found, strict=True), linestyle="none", label=symbols(label) if labelled else "", **style
+            )
 
 
 def _frame(axes: Axes, title: str, x_label: str, y_label: str, x: Array, y: Array) -> None:

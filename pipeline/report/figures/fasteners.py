@@ -27,9 +27,14 @@ def _tension(axes: Axes, tests: list[Row]) -> None:
     _measured(axes, tests, "w_mm", "force_N", ("Elongation", "F"))
     for test in (test for test in tests if test["f_y_N"]):
         curve = test["curve"]
-        _elastic_plastic(axes, test["w_y_mm"], test["f_y_N"], curve["w_mm"][int(np.argmax(curve["force_N"]))], _A)
+        _elastic_plastic(
+            axes, test["w_y_mm"], test["f_y_N"], curve["w_mm"][int(np.argmax(curve["force_N"]))], _A
+        )
     axes.set_title("Tension")
-    axes.legend(handles=[key("Measured", color=GREY), key("A: F_{y} by equal energy, which gives M_{y,A}", **_A)], loc="lower right")
+    axes.legend(
+        handles=[key("Measured", color=GREY), key("A: F_{y} by equal energy, which gives M_{y,A}", **_A)],
+        loc="lower right",
+    )
 
 
 def _bending(axes: Axes, tests: list[Row]) -> None:
@@ -42,7 +47,11 @@ def _bending(axes: Axes, tests: list[Row]) -> None:
         if test["m_y_c_Nmm"]:
             _elastic_plastic(axes, test["angle_c_deg"], test["m_y_c_Nmm"], test["angle_m_max_deg"], _C)
     axes.set_title("Bending")
-    keys = [key("Measured", color=GREY), key("B: M_{y,B} on the model curve", **_B), key("C: M_{y,C} by equal energy", **_C)]
+    keys = [
+        key("Measured", color=GREY),
+        key("B: M_{y,B} on the model curve", **_B),
+        key("C: M_{y,C} by equal energy", **_C),
+    ]
     axes.legend(handles=keys, loc="lower right")
 
 
@@ -50,8 +59,12 @@ def _measured(axes: Axes, tests: list[Row], x: str, y: str, labels: tuple[str, s
     curves = [{name: np.array(test["curve"][name], dtype=float) for name in (x, y)} for test in tests]
     for curve in curves:
         axes.plot(curve[x], curve[y], color=GREY, linewidth=0.8)
-    Scale.of([np.fmax.reduce(curve[x]) for curve in curves], from_zero=True, allow_log=False).apply(axes, "x", x, labels[0])
-    Scale.of([np.fmax.reduce(curve[y]) for curve in curves], from_zero=True, allow_log=False).apply(axes, "y", y, labels[1])
+    Scale.of([np.fmax.reduce(curve[x]) for curve in curves], from_zero=True, allow_log=False).apply(
+        axes, "x", x, labels[0]
+    )
+    Scale.of([np.fmax.reduce(curve[y]) for curve in curves], from_zero=True, allow_log=False).apply(
+        axes, "y", y, labels[1]
+    )
 
 
 def _elastic_plastic(axes: Axes, x_yield: float, y_yield: float, x_peak: float, style: Row) -> None:

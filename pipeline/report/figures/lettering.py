@@ -21,7 +21,10 @@ def _font(size: float, bold: bool) -> FontProperties:
 @lru_cache(4096)
 def _advance_in(character: str, size: float, bold: bool) -> float:
     # Between two bars, since the outline of a space has no width.
-    widths = [text_to_path.get_text_width_height_descent(text, _font(size, bold), False)[0] for text in (f"|{character}|", "||")]
+    widths = [
+        text_to_path.get_text_width_height_descent(text, _font(size, bold), False)[0]
+        for text in (f"|{character}|", "||")
+    ]
     return (widths[0] - widths[1]) / _POINTS_PER_INCH
 
 
@@ -39,10 +42,22 @@ class Lettering(Artist):
     def clear(self) -> None:
         self._runs.clear()
 
-    def write(self, x_in: float, y_in: float, text: str, size: float, *, bold: bool = False, colour: str = INK, right: bool = False) -> None:
+    def write(
+        self,
+        x_in: float,
+        y_in: float,
+        text: str,
+        size: float,
+        *,
+        bold: bool = False,
+        colour: str = INK,
+        right: bool = False,
+    ) -> None:
         text = " ".join(text.split())
         if text:
-            self._runs.append((x_in - right * width_in(text, size, bold=bold), y_in, text, _font(size, bold), colour))
+            self._runs.append(
+                (x_in - right * width_in(text, size, bold=bold), y_in, text, _font(size, bold), colour)
+            )
 
     def write_label(self, x_in: float, y_in: float, label: str, size: float) -> None:
         for index, run in enumerate(SUBSCRIPT.split(label)):
@@ -56,7 +71,9 @@ class Lettering(Artist):
         figure: Any = self.figure
         context, height = renderer.new_gc(), renderer.get_canvas_width_height()[1]
         for x_in, y_in, text, font, colour in self._runs:
-            x, y = figure.transFigure.transform((x_in / figure.get_figwidth(), 1 - y_in / figure.get_figheight()))
+            x, y = figure.transFigure.transform(
+                (x_in / figure.get_figwidth(), 1 - y_in / figure.get_figheight())
+            )
             context.set_foreground(colour)
             renderer.draw_text(context, x, height - y if renderer.flipy() else y, text, font, 0)
         context.restore()

@@ -1,5 +1,6 @@
 """Axes that an absurd value cannot flatten."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -44,6 +45,24 @@ class Scale:
             return cls(0, float(1.08 * high or 1))
         return cls(float(low - margin), float(high + margin))
 
+    @classmethod
+    def covering(
+        cls,
+        groups: Sequence[ArrayLike],
+        values: ArrayLike,
+        *,
+        from_zero: bool = False,
+        allow_log: bool = True,
+    ) -> "Scale":
+        """As `of`, but wide enough for a small group whose values are all far from the others'."""
+        scale = cls.of(values, from_zero=from_zero, allow_log=allow_log)
+        middles = [_ends(np.asarray(group), 0.25) for group in groups if np.size(group) >= 3]
+        ends = [end for pair in middles for end in pair if end > 0]
+        if not ends or (scale.low <= min(ends) and max(ends) <= scale.high):
+            return scale
+        low, high = min(scale.low, min(ends) / 1.3), max(scale.high, 1.3 * max(ends))
+        return cls(low, high, scale.log)
+
     def clip(self, values: ArrayLike) -> Array:
         return np.clip(np.asarray(values, dtype=float), self.low, self.high)
 
@@ -62,23 +81,36 @@ class Scale:
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / factor:g}".replace("-", "−")))
         axes.set(**{f"{which}lim": (self.low, self.high)})
-        axis.set_label_text(symbols(f"{label or described.label}{f' [{unit}]' * bool(unit)}{', log scale' * self.log}"))
+        axis.set_label_text(
+            symbols(f"{label or described.label}{f' [{unit}]' * bool(unit)}{', log scale' * self.log}")
+        )
 
 
 def _ends(values: Array, share: float) -> tuple[float, float]:
     """Quantiles that are values of the sample, and pass over its extremes from three values on."""
     ordered = np.sort(values)
-    skipped = max(int(share * len(values)), len(values) >= 3)
+    skipped = max(int(share * len(values)), int(len(values) >= 3))
     return float(ordered[skipped]), float(ordered[-1 - skipped])
 
 
-def scatter(axes: Axes, x: ArrayLike, y: ArrayLike, scales: tuple[Scale | None, Scale | None], **style: Any) -> bool:
+def scatter(
+    axes: Axes, x: ArrayLike, y: ArrayLike, scales: tuple[Scale | None, Scale | None], **style: Any
+) -> bool:
     """Points, those beyond the limits as arrowheads on the edge. Returns whether there are any such."""
     given = [np.asarray(values, dtype=float) for values in (x, y)]
     shown = [scale.clip(values) if scale else values for scale, values in zip(scales, given, strict=True)]
-    beyond = {">": given[0] > shown[0], "<": given[0] < shown[0], "^": given[1] > shown[1], "v": given[1] < shown[1]}
+    beyond = {
+        ">": given[0] > shown[0],
+        "<": given[0] < shown[0],
+        "^": given[1] > shown[1],
+        "v": given[1] < shown[1],
+    }
     inside = ~np.logical_or.reduce(list(beyond.values()))
     for marker, mask in (*beyond.items(), (style.get("marker", "o"), inside)):
         if mask.any():
-            axes.plot(shown[0][mask], shown[1][mask], **style | {"marker": marker, "linestyle": "none", "clip_on": False})
+            axes.plot(
+                shown[0][mask],
+                shown[1][mask],
+                **style | {"marker": marker, "linestyle": "none", "clip_on": False},
+            )
     return not inside.all()

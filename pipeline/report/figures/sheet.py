@@ -14,6 +14,7 @@ from matplotlib.transforms import Bbox
 from pipeline.report.figures import curves
 from pipeline.report.figures.lettering import Lettering, width_in
 from pipeline.report.figures.style import GREY, RED, SIMULATED, figure_bytes, shortened
+from pipeline.report.text import plain_label
 from pipeline.report.values import SheetContent
 
 _WIDTH_IN, _HEIGHT_IN = 8.27, 11.69
@@ -42,7 +43,9 @@ class Sheet:
             self.figure.add_artist(lettering)
 
     def _add_axes(self, left: float, top: float, width: float, height: float) -> Axes:
-        axes = self.figure.add_axes((left / _WIDTH_IN, 1 - (top + height) / _HEIGHT_IN, width / _WIDTH_IN, height / _HEIGHT_IN))
+        axes = self.figure.add_axes(
+            (left / _WIDTH_IN, 1 - (top + height) / _HEIGHT_IN, width / _WIDTH_IN, height / _HEIGHT_IN)
+        )
         axes.tick_params(labelsize=7, length=0)
         axes.set_autoscale_on(False)
         axes.xaxis.set_label_coords(0.5, -0.21 / height)
@@ -61,7 +64,9 @@ class Sheet:
         self._text.clear()
         self._stamp.clear()
         if content.simulated:
-            self._stamp.write(_RIGHT_IN, _PLOTS_TOP_IN + 0.17, SIMULATED, 9, bold=True, colour=RED, right=True)
+            self._stamp.write(
+                _RIGHT_IN, _PLOTS_TOP_IN + 0.17, SIMULATED, 9, bold=True, colour=RED, right=True
+            )
         self._text.write(_LEFT_IN, 0.65, shortened(content.title, 64), 12, bold=True)
         self._text.write(_LEFT_IN, 11.3, shortened(content.source, 170), 5.8, colour=GREY)
         self._write_values(content)
@@ -73,7 +78,13 @@ class Sheet:
         looks = [(line.get_label(), line.get_color(), line.get_linestyle()) for line in lines]
         if looks != self._legends.get(axes):
             self._legends[axes] = looks
-            options = {"fontsize": 6.5, "frameon": True, "edgecolor": "none", "framealpha": 0.75, "labelspacing": 0.3}
+            options = {
+                "fontsize": 6.5,
+                "frameon": True,
+                "edgecolor": "none",
+                "framealpha": 0.75,
+                "labelspacing": 0.3,
+            }
             axes.legend(lines, [label for label, _, _ in looks], **options, **place)
 
     def _write_values(self, content: SheetContent) -> None:
@@ -83,11 +94,19 @@ class Sheet:
             self._text.write(left_in, top_in, title, 7.5, bold=True)
             for line, (label, text) in enumerate(values, 1):
                 self._text.write_label(left_in, top_in + 0.03 + line * _LINE_IN, label, _SIZE)
-                self._text.write(left_in + step_in - 0.25, top_in + 0.03 + line * _LINE_IN, shortened(text, 20), _SIZE, right=True)
+                self._text.write(
+                    left_in + step_in - 0.25,
+                    top_in + 0.03 + line * _LINE_IN,
+                    shortened(text, 20),
+                    _SIZE,
+                    right=True,
+                )
 
     def _write_stiffness(self, content: SheetContent) -> None:
         if rows := content.stiffness_table():
-            for line, (name, *values) in enumerate([["Stiffness [N/mm]", "Total", "Axial", "Lateral"], *rows]):
+            for line, (name, *values) in enumerate(
+                [["Stiffness [N/mm]", "Total", "Axial", "Lateral"], *rows]
+            ):
                 y_in = 9.95 + line * _LINE_IN + 0.03 * bool(line)
                 self._text.write(_LEFT_IN, y_in, name, _SIZE if line else 7.5, bold=not line)
                 for column, text in enumerate(values):
@@ -95,11 +114,17 @@ class Sheet:
 
     def _write_remarks(self, content: SheetContent) -> None:
         left_in, size, room = 3.5, 6.2, 11
-        self._text.write(left_in, 9.95, "Flags and remarks" if content.remarks else "No flags", 7.5, bold=True)
+        self._text.write(
+            left_in, 9.95, "Flags and remarks" if content.remarks else "No flags", 7.5, bold=True
+        )
         characters = int((_RIGHT_IN - left_in) / width_in("n", size) * 1.15)
-        lines = [line for title, text in content.remarks for line in textwrap.wrap(f"{title}: {text}", characters)]
+        lines = [
+            line
+            for title, text in content.remarks
+            for line in textwrap.wrap(f"{plain_label(title)}: {text}", characters)
+        ]
         if len(lines) > room:
-            titles = "; ".join(title for title, _ in content.remarks)
+            titles = "; ".join(plain_label(title) for title, _ in content.remarks)
             lines = textwrap.wrap(f"{titles}. The report's page explains each.", characters)[:room]
         for index, line in enumerate(lines, 1):
             self._text.write(left_in, 9.98 + index * 0.108, line, size)
@@ -108,7 +133,9 @@ class Sheet:
         """The plots alone, for a page that has the values as text."""
         self._text.set_visible(False)
         try:
-            plots = Bbox(((0.35, _HEIGHT_IN - _PLOTS_BOTTOM_IN), (_RIGHT_IN + 0.1, _HEIGHT_IN - _PLOTS_TOP_IN)))
+            plots = Bbox(
+                ((0.35, _HEIGHT_IN - _PLOTS_BOTTOM_IN), (_RIGHT_IN + 0.1, _HEIGHT_IN - _PLOTS_TOP_IN))
+            )
             return figure_bytes(self.figure, "svg", bbox_inches=plots)
         finally:
             self._text.set_visible(True)

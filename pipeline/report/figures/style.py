@@ -50,7 +50,10 @@ _RC: dict[Any, Any] = {
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), INK),
     **dict.fromkeys(("xtick.color", "ytick.color"), GREY),
 }
-_NO_DATE = {"svg": {"Date": None, "Creator": None, "Type": None, "Format": None}, "pdf": {"CreationDate": None}}
+_NO_DATE = {
+    "svg": {"Date": None, "Creator": None, "Type": None, "Format": None},
+    "pdf": {"CreationDate": None},
+}
 
 
 @contextmanager
@@ -63,17 +66,24 @@ def styled() -> Iterator[None]:
         yield
 
 
-def symbols(label: str) -> str:
+def symbols(label: str, *, lines: bool = False) -> str:
     """A label for Matplotlib, with its subscripts. A user's `$` stays a dollar sign."""
-    escaped = re.sub(r"[\x00-\x1f]", " ", label).replace("$", r"\$")
-    return SUBSCRIPT.sub(lambda found: f"$_{{{found[1]}}}$" if re.fullmatch(r"[\w,]+", found[1]) and "_" not in found[1] else found[0], escaped)
+    escaped = (label if lines else re.sub(r"[\x00-\x1f]", " ", label)).replace("$", r"\$")
+    return SUBSCRIPT.sub(
+        lambda found: (
+            f"$_{{{found[1]}}}$" if re.fullmatch(r"[\w,]+", found[1]) and "_" not in found[1] else found[0]
+        ),
+        escaped,
+    )
 
 
 def shortened(text: str, length: int) -> str:
     return text if len(text) <= length else f"{text[: length // 2]}…{text[-(length - length // 2 - 1) :]}"
 
 
-def panels(count: int, columns: int, height_in: float, *, left_in: float = 0.62, legend: bool = True) -> tuple[Figure, list[Axes]]:
+def panels(
+    count: int, columns: int, height_in: float, *, left_in: float = 0.62, legend: bool = True
+) -> tuple[Figure, list[Axes]]:
     """A figure of panels in rows, with room for a legend above. Fixed margins are far quicker than fitted ones."""
     rows, above_in = math.ceil(count / columns), 0.34 if legend else 0.08
     total_in, cell_in = rows * height_in + above_in, WIDTH_IN / columns
@@ -81,7 +91,12 @@ def panels(count: int, columns: int, height_in: float, *, left_in: float = 0.62,
     width_in = figure.get_figwidth()
     cell_in = width_in / min(count, columns)
     boxes = [
-        ((index % columns * cell_in + left_in) / width_in, ((rows - 1 - index // columns) * height_in + 0.48) / total_in, (cell_in - left_in - 0.2) / width_in, (height_in - 0.78) / total_in)
+        (
+            (index % columns * cell_in + left_in) / width_in,
+            ((rows - 1 - index // columns) * height_in + 0.48) / total_in,
+            (cell_in - left_in - 0.2) / width_in,
+            (height_in - 0.78) / total_in,
+        )
         for index in range(count)
     ]
     return figure, [figure.add_axes(box) for box in boxes]
@@ -92,8 +107,13 @@ def key(label: str, **style: Any) -> Line2D:
     return Line2D([], [], label=symbols(label), **style)
 
 
-def legend_above(figure: Figure, keys: list[Line2D]) -> None:
-    figure.legend(keys, [each.get_label() for each in keys], loc="upper left", ncols=max(1, len(keys)), fontsize=8, borderaxespad=0.3)
+def legend_above(figure: Figure, keys: list[Line2D], *, beyond: bool = False) -> None:
+    keys = keys + [key("Beyond the axis", marker=">", color=GREY, linestyle="none")] * beyond
+    if keys:
+        labels = [str(each.get_label()) for each in keys]
+        # One row, which shrinks if it must.
+        size = min(8.0, 72 * figure.get_figwidth() / sum(0.58 * len(label) + 3.6 for label in labels))
+        figure.legend(keys, labels, loc="upper left", ncols=len(keys), fontsize=size, borderaxespad=0.3)
 
 
 def mark_simulated(figure: Figure) -> None:

@@ -1,0 +1,97 @@
+"""What a section is made of. Plain strings are escaped; only `Markup` built here is not."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from urllib.parse import quote
+
+from markupsafe import Markup, escape
+
+from pipeline.report.text import SUBSCRIPT
+
+_SYMBOL = re.compile(r"\b([FKMRVfklsw]|ρ)_(max|est|ser|ax|lat|tens|ef|15|δ|[ieksy])\b")
+
+
+def subscripted(label: str) -> Markup:
+    """One of our own labels or sentences, with `F_{max}` and `F_max` alike set as symbols."""
+    return Markup(SUBSCRIPT.sub(r"<sub>\1</sub>", _SYMBOL.sub(r"\1_{\2}", str(escape(label)))))
+
+
+def joined(parts: Iterable[str], separator: str = "") -> Markup:
+    return escape(separator).join(parts)
+
+
+def tagged(tag: str, text: str) -> Markup:
+    return Markup(f"<{tag}>%s</{tag}>") % text
+
+
+def link(text: str, path: str) -> Markup:
+    return Markup('<a href="%s">%s</a>') % (quote(path), text)
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Items:
+    items: Sequence[str]
+    style: str = ""
+
+
+@dataclass(frozen=True)
+class Picture:
+    file: str
+    description: str
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Gallery:
+    pictures: Sequence[Picture]
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: Sequence[int] = (0,)
+    """The others hold numbers."""
+    filtered: bool = False
+
+
+@dataclass(frozen=True)
+class Details:
+    summary: str
+    blocks: Sequence["Block"]
+
+
+Block = Paragraph | Heading | Items | Picture | Gallery | Table | Details
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    blocks: list[Block]
+    findings: list[str] = field(default_factory=list)
+    """Its part of the headline findings."""
+
+
+def without_empty_columns(table: Table, empty: Sequence[str]) -> Table:
+    kept = [
+        index for index in range(len(table.headings)) if any(row[index] not in empty for row in table.rows)
+    ]
+    return Table(
+        [table.headings[index] for index in kept],
+        [[row[index] for index in kept] for row in table.rows],
+        [place for place, index in enumerate(kept) if index in table.text_columns],
+        table.filtered,
+    )

@@ -1,0 +1,56 @@
+"""A figure that is yet to be drawn, perhaps in another process."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from pipeline.files import digest, explain, write_atomically
+from pipeline.report.figures.style import figure_bytes, mark_simulated, styled
+from pipeline.version import program_version
+
+
+@dataclass(frozen=True)
+class Drawing:
+    files: tuple[str, ...]
+    function: Callable[..., Figure | list[bytes]]
+    """Returns a figure, or the content of each file."""
+    arguments: tuple[Any, ...]
+    """Plain values, so that they tell whether the figure would change."""
+    simulated: bool = False
+    input_sha256: str = ""
+    """The hash of any file that the function reads."""
+
+    def key(self) -> str:
+        return digest(
+            self.function.__name__, self.arguments, self.simulated, self.input_sha256, program_version()
+        )
+
+    def contents(self) -> list[bytes]:
+        drawn = self.function(*self.arguments)
+        if not isinstance(drawn, Figure):
+            return drawn
+        if self.simulated:
+            mark_simulated(drawn)
+        return [figure_bytes(drawn, "svg")]
+
+
+def draw_all(drawings: list[Drawing], folder: Path) -> dict[str, str | None]:
+    """For each drawing's first file, None if it was written, and else why not."""
+    with styled():
+        return {drawing.files[0]: _draw(drawing, folder) for drawing in drawings}
+
+
+def _draw(drawing: Drawing, folder: Path) -> str | None:
+    try:
+        contents = drawing.contents()
+    except Exception as error:  # One odd figure must not cost the report.
+        return f"{drawing.files[0]} cannot be drawn ({type(error).__name__}: {error}). The results are not affected."
+    for name, content in zip(drawing.files, contents, strict=True):
+        try:
+            write_atomically(folder / name, content)
+        except OSError as error:
+            return f"{name} cannot be written: {explain(error)}"
+    return None

@@ -1,0 +1,150 @@
+"""A campaign's report: its page, its figures, its sheets and its workbook."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from pipeline.arrays import Row
+from pipeline.files import explain, json_bytes, read_json, remove_others, write_atomically
+from pipeline.lab import Lab
+from pipeline.report.blocks import Items, Section
+from pipeline.report.drawing import Drawing
+from pipeline.report.figures.sheet import sheet_files
+from pipeline.report.pages import write_page
+from pipeline.report.sections import (
+    about,
+    attention,
+    fasteners,
+    fits,
+    models,
+    series,
+    specimens,
+    stiffness,
+    trends,
+)
+from pipeline.report.source import Source, records, sheet_path
+from pipeline.report.state import STATE, stamp
+from pipeline.report.text import campaign_size, local_time
+from pipeline.report.values import SheetContent
+from pipeline.report.workbook import workbook_bytes
+from pipeline.results.loading import load_results
+
+WORKBOOK = "results.xlsx"
+_AFTER_THE_FINDINGS = (
+    series.statistics,
+    series.curves,
+    trends.capacity_trends,
+    models.capacity_models,
+    fits.interaction,
+    fits.angle_fits,
+    stiffness.stiffness,
+    fasteners.fasteners,
+    specimens.specimens,
+    about.about,
+)
+
+
+class CampaignSite:
+    """Make it, have `to_draw` drawn wherever you like, `record` the outcome, and `finish`."""
+
+    def __init__(self, lab: Lab, name: str, *, force: bool = False) -> None:
+        self.folder = lab.reports / name
+        self._source = source = Source(load_results(lab.processed / name))
+        later = [section(source) for section in _AFTER_THE_FINDINGS]
+        findings = [finding for section in later for finding in section.findings]
+        headline = Section("findings", "Findings", [Items(findings, "findings")] if findings else [])
+        self._sections = [
+            section
+            for section in (attention.attention(source), attention.changes(source), headline, *later)
+            if section.blocks
+        ]
+        self._sheets = _sheet_contents(source)
+        drawings = source.drawings + [
+            _sheet_drawing(source, test, self._sheets[test["specimen_id"]])
+            for test in source.specimens
+            if test["curve_file"]
+        ]
+        self._files = [file for drawing in drawings for file in drawing.files]
+        self._keys = {drawing.files[0]: drawing.key() for drawing in drawings}
+        before = {} if force else read_json(self.folder / STATE).get("keys", {})
+        self._drawn = {
+            drawing.files[0]: key
+            for drawing in drawings
+            if (key := self._keys[drawing.files[0]]) == before.get(drawing.files[0])
+            and all((self.folder / file).exists() for file in drawing.files)
+        }
+        self.to_draw = [drawing for drawing in drawings if drawing.files[0] not in self._drawn]
+        self._failures: list[str] = []
+        # From here on figures are replaced, so a crash must not leave their old keys standing.
+        self._save_state(None)
+
+    def record(self, drawn: dict[str, str | None]) -> None:
+        self._drawn |= {file: self._keys[file] for file, failure in drawn.items() if not failure}
+        self._failures += filter(None, drawn.values())
+
+    def finish(self) -> list[str]:
+        """Write the pages and the workbook, and return what could not be written."""
+        source = self._source
+        shared: Row = {"campaign": source.title, "simulated": source.simulated}
+        for name, content in self._sheets.items():
+            files = {suffix: Path(sheet_path(name, suffix)).name for suffix in ("svg", "pdf")}
+            self._write(
+                sheet_path(name, "html"),
+                partial(write_page, template="sheet.html", sheet=content, **files, **shared),
+            )
+        heading = {
+            "size": campaign_size(source.manifest["counts"]),
+            "description": source.settings.get("description"),
+            "evaluated_at": local_time(source.manifest["evaluated_at"]),
+        }
+        self._write(
+            "index.html",
+            partial(
+                write_page,
+                template="campaign.html",
+                sections=self._sections,
+                workbook=WORKBOOK,
+                **heading,
+                **shared,
+            ),
+        )
+        self._write(WORKBOOK, lambda path: write_atomically(path, workbook_bytes(source)))
+        for part in ("", "figures", "sheets"):
+            kept = {Path(file).name for file in self._files}
+            remove_others(self.folder / part, kept, only="*" if part else ".*.tmp")
+        self._save_state(None if self._failures else stamp(source.manifest))
+        return self._failures
+
+    def _write(self, file: str, write: Callable[[Path], None]) -> None:
+        self._files.append(file)
+        try:
+            write(self.folder / file)
+        except OSError as error:
+            self._failures.append(f"{file} cannot be written: {explain(error)}")
+
+    def _save_state(self, current: str | None) -> None:
+        write_atomically(
+            self.folder / STATE, json_bytes({"stamp": current, "files": self._files, "keys": self._drawn})
+        )
+
+
+def _sheet_contents(source: Source) -> dict[str, SheetContent]:
+    points: dict[str, list[Row]] = defaultdict(list)
+    stiffnesses: dict[str, list[Row]] = defaultdict(list)
+    for rows, table in ((points, source.results.points), (stiffnesses, source.results.stiffness)):
+        for row in records(table):
+            rows[row["specimen_id"]].append(row)
+    return {
+        name: SheetContent.of(test, points[name], stiffnesses[name])
+        for test in source.specimens
+        if test["curve_file"] and (name := test["specimen_id"])
+    }
+
+
+def _sheet_drawing(source: Source, test: Row, content: SheetContent) -> Drawing:
+    files = (sheet_path(test["specimen_id"], "svg"), sheet_path(test["specimen_id"], "pdf"))
+    curve_file = source.results.folder / "curves" / test["curve_file"]
+    return Drawing(
+        files, sheet_files, (content, curve_file), input_sha256=source.manifest["curves"][test["curve_file"]]
+    )

@@ -1,0 +1,125 @@
+"""results.xlsx, for those who work in Excel."""
+
+import io
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Font
+from openpyxl.utils import get_column_letter
+
+from pipeline.columns import Column, split_unit
+from pipeline.report.sections.about import flat_settings
+from pipeline.report.source import Source, records
+from pipeline.report.text import column_named, heading, local_time, plain_label, state_warning
+from pipeline.results.schema import columns_of
+
+_SHEETS = {
+    "specimens": "Specimens",
+    "series": "Series",
+    "stiffness": "Stiffness",
+    "points": "Points",
+    "fasteners": "Fastener tests",
+    "fastener_series": "Fastener series",
+    "model_fit": "Model fit",
+    "predictions": "Predictions",
+    "fits": "Fits",
+    "files": "Files",
+}
+_FIRST = (
+    "specimen_id",
+    "series",
+    "f_max_N",
+    "f_15_N",
+    "strength_N_per_mm2",
+    "k_ser_N_per_mm",
+    "k_axial_N_per_mm",
+    "k_lateral_N_per_mm",
+    "flags",
+    "excluded",
+    "exclude_reason",
+)
+_MAX_CELL_LENGTH = 32767
+
+
+def workbook_bytes(source: Source) -> bytes:
+    book = Workbook(write_only=True)
+    for table, title in _SHEETS.items():
+        frame = getattr(source.results, table)
+        if not frame.empty:
+            _add_table(book, title + " (simulated)" * source.simulated, table, frame)
+    manifest = source.manifest
+    facts = {
+        "Campaign": source.title,
+        "Data": "SIMULATED: these are not measurements." * source.simulated,
+        "Warning": state_warning(manifest),
+        "Credit": source.settings.get("credit"),
+        "Evaluated": local_time(manifest["evaluated_at"]),
+        "loadslip": manifest["program"],
+    }
+    _add_sheet(
+        book,
+        "About",
+        ["Key", "Value"],
+        [*((key, value) for key, value in facts.items() if value), *flat_settings(source.settings)],
+        [40, 100],
+    )
+    buffer = io.BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _add_table(book: Workbook, title: str, table: str, frame: pd.DataFrame) -> None:
+    described = columns_of(table) | {"unit": Column("unit", "Unit", "Of the row's quantity.", "text")}
+    if "quantity" in frame:
+        frame = frame.copy()
+        units = frame.quantity.map(lambda name: split_unit(name)[1])
+        # Exponents and statistics of a fit do not have the quantity's unit.
+        if table == "fits":
+            units = units.where(frame.parameter.str.match(r"r_|f_|rmse"), "")
+        frame.insert(frame.columns.get_loc("quantity") + 1, "unit", units)
+    names = [name for name in frame.columns if frame[name].notna().any()]
+    if table == "specimens":
+        names.sort(key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST))
+    headings = [plain_label(heading(described.get(name) or column_named(name))) for name in names]
+    rows = [list(row.values()) for row in records(frame[names])]
+    widths = [
+        min(40, 2 + max([9, *(len(row[index]) for row in rows[:200] if isinstance(row[index], str))]))
+        for index in range(len(names))
+    ]
+    _add_sheet(book, title, headings, rows, widths)
+
+
+def _add_sheet(
+    book: Workbook, title: str, headings: list[str], rows: list[Any], widths: Iterable[int]
+) -> None:
+    sheet = book.create_sheet(title)
+    for index, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(index)].width = width
+    sheet.freeze_panes = "B2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{len(rows) + 1}"
+    header = [_text_cell(sheet, text) for text in headings]
+    for cell in header:
+        cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
+    sheet.append(header)
+    for row in rows:
+        sheet.append([_cell(sheet, value) for value in row])
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if isinstance(value, list):
+        value = ", ".join(value)
+    if isinstance(value, str):
+        return _text_cell(sheet, value) if value else None
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _text_cell(sheet: Any, text: str) -> Any:
+    """Typed as text, or Excel would take `=1+1` for a formula and `#N/A` for an error."""
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text)[:_MAX_CELL_LENGTH])
+    cell.data_type = "s"
+    return cell
