@@ -85,7 +85,7 @@ class Deployments:
                 client.set_flow_run_state(run.id, Pending(), force=True)
                 run = client.read_flow_run(run.id)
         current_request.set(request)
-        flow = evaluate_lab.with_options(task_runner=ThreadPoolTaskRunner(max_workers=request.jobs + 1))  # type: ignore[arg-type]
+        flow = evaluate_lab.with_options(task_runner=ThreadPoolTaskRunner(max_workers=request.jobs + 1))
         # The folder is always the served one, whatever a run from the UI asks for.
         force = request.trigger == NIGHTLY or bool(run.parameters.get("force"))
         parameters = {"folder": str(self._lab.root), "force": force, "trigger": request.trigger}

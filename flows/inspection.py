@@ -36,7 +36,8 @@ def _describe(test: Inspected) -> list[str]:
     lines = [
         (specimen.get("specimen_id") or specimen["test_id"]) + " (simulated)" * specimen["simulated"],
         "",
-        f"Read {file['rows']} rows: {file['encoding']}, separated by {file['separator']}, decimal mark '{file['decimal']}'",
+        f"Read {file['rows']} rows: {file['encoding']}, separated by {file['separator']}, decimal "
+        f"mark '{file['decimal']}'",
         *(f"  {role:<13}{', '.join(names)}" for role, names in file["channels"].items()),
         *(f"  {note}" for note in file["notes"]),
     ]

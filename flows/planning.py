@@ -2,13 +2,13 @@
 
 import json
 
-from pipeline.report.text import counted
 from flows.terminal import show
 from pipeline.campaign.ids import plain
 from pipeline.errors import LoadslipError
 from pipeline.inputs import suggestion
 from pipeline.lab import Lab
 from pipeline.models.planning import MODE_NAMES, Estimate
+from pipeline.report.text import counted
 
 
 def from_results(lab: Lab, campaign: str | None, series: str) -> Estimate:

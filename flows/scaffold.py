@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from pipeline.report.text import counted
 from flows.terminal import show
 from pipeline.campaign.template import settings_template
 from pipeline.lab import Lab
+from pipeline.report.text import counted
 
 _GUIDE = """\
 Put the testing machine's logs into a folder here, one folder for each campaign, and run:

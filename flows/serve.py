@@ -104,7 +104,8 @@ class _Service:
                 trouble = f"{type(error).__name__}: {error}".splitlines()[0]
                 if trouble != self.trouble and not self.stopping:
                     say(
-                        f"{self._now():%Y-%m-%d %H:%M:%S} Prefect's server or the folder is away ({trouble}). Trying again."
+                        f"{self._now():%Y-%m-%d %H:%M:%S} Prefect's server or the folder is away "
+                        f"({trouble}). Trying again."
                     )
                 self.trouble, self.deployments = trouble, None
                 self.watcher.forget()

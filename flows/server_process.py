@@ -33,9 +33,12 @@ def main(port: int, *, embedded: bool) -> None:
         timeout_graceful_shutdown=2,
     )
     server = uvicorn.Server(config)
-    threading.Thread(
-        target=lambda: stopping.wait() and setattr(server, "should_exit", True), daemon=True
-    ).start()
+
+    def stop_when_asked() -> None:
+        stopping.wait()
+        server.should_exit = True
+
+    threading.Thread(target=stop_when_asked, daemon=True).start()
     server.run()
 
 

@@ -21,7 +21,7 @@ _SYNTAX_HINTS = {
     r'"[^"]*\\': 'Write paths with forward slashes, as in "trials/**".',
     r"=\s*\?": "Replace the ? with the value.",
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case.",
-    r"^\s*\[[^\]]*\]\s*$": "A section may stand only once: move these keys into the first. Put names with spaces in quotes.",
+    r"^\s*\[[^\]]*\]\s*$": "A section may stand only once: move these keys into the first. Quote names with spaces.",
     r"=\s*[^\W\d]": 'Put text in quotes, as in title = "Screws".',
     r"^[^=]*[^\x00-\x7f][^=]*=": "Put a key with spaces or accents in quotes.",
 }

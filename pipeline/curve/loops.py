@@ -145,10 +145,13 @@ def _hold(time: Array, force: Trace, start: int, top: int, end: int, base_N: flo
     lasts = right - left >= max(3, 2 * force.window) and t[right] - t[left] > 0.05 * (t[-1] - t[0])
     # The rounded tip of a cycle is brief, and still rises after the ramp seems to have ended.
     is_tip = (
-        t[right] - t[left] < 0.25 * (t[-1] - t[0])
+        t[right] - t[left] < 0.35 * (t[-1] - t[0])
         and values[top] - f[left] > 0.01 * height_N + 3 * force.smooth_noise
     )
-    if not lasts or is_tip or slope(first + (left + 2 * right) / 3, first + right) <= 0.4 * fall:
+    if is_tip:
+        tip = first + left + int(force.raw[first + left : first + max(right, top - first) + 1].argmax())
+        return tip, tip
+    if not lasts or slope(first + (left + 2 * right) / 3, first + right) <= 0.4 * fall:
         corner = _sharpen(time, force, first, f, top - first, 0, len(f) - 1)
         return corner, corner
     return (

@@ -100,12 +100,12 @@ def _slips(
 ) -> tuple[dict[str, Array], Array | None, Array | None]:
     """The slips by direction, the plate's rotation, and the total slip before correction."""
     means = {
-        role: sum(gauge.values_mm for gauge in twins) / np.float64(len(twins))
+        role: np.asarray(sum(gauge.values_mm for gauge in twins) / len(twins))
         for role, twins in by_role(gauges).items()
     }
     if len(means) == 1:
         (reading,) = means.values()
-        along = {0: "axial", 90: "lateral"}.get(gamma_deg) if gamma_deg is not None else None
+        along = {0.0: "axial", 90.0: "lateral"}.get(gamma_deg) if gamma_deg is not None else None
         return {"global": reading} | ({along: reading} if along else {}), None, None
     axial, lateral = means["axial"], means["lateral"]
     total = np.sqrt(axial**2 + lateral**2)

@@ -78,7 +78,7 @@ def find_spikes(force: Array) -> Mask:
         kept = np.flatnonzero(~spikes)
         values = force[kept]
         threshold = 0.2 * values.max()
-        found = []
+        found: list[int] = []
         for rise in np.flatnonzero(np.diff(values) > threshold):
             for width in (2, 1):
                 after = rise + width + 1

@@ -86,7 +86,8 @@ def _extra_columns(campaign: Campaign) -> list[Column]:
     for key, (names, allowed) in named.items():
         for name in (name for name in names if name not in allowed):
             raise SettingsError(
-                f"{SETTINGS_NAME}: {key} names {name}, which is not a column that fits there. {suggestion(name, allowed)}"
+                f"{SETTINGS_NAME}: {key} names {name}, which is not a column that fits there. "
+                f"{suggestion(name, allowed)}"
             )
     marks = dict.fromkeys(mark for name in campaign.quantities if (mark := outlier_column(name)) not in known)
     return extra + [Column(mark, mark, "", "flag") for mark in marks]

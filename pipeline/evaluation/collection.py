@@ -161,7 +161,10 @@ class _Collector:
 
 
 def _unmatched(table: InputTable, row: TableRow) -> str:
-    return f"{table.name}, line {row.line}: {row.id} matches no log and has no result of its own. Check its spelling against the file's name."
+    return (
+        f"{table.name}, line {row.line}: {row.id} matches no log and has no result of its own. Check its "
+        "spelling against the file's name."
+    )
 
 
 def _unused_settings(campaign: Campaign, specimens: list[Row]) -> list[str]:

@@ -1,5 +1,7 @@
 """A specimen's or a fastener test's row, from its inputs and what was measured."""
 
+from typing import Any
+
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, Specimen
 from pipeline.campaign.inputs import exclusions
@@ -97,5 +99,5 @@ def _strength(row: Row, formula: str) -> float | None:
     if formula == "none":
         return None
     function, *names = _STRENGTHS[formula]
-    arguments = [row.get(name) for name in ("f_max_N", *names)]
-    return None if None in arguments else float(function(*arguments))  # type: ignore[operator]
+    arguments: list[Any] = [row.get(name) for name in ("f_max_N", *names)]
+    return None if None in arguments else float(function(*arguments))

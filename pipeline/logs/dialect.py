@@ -14,6 +14,8 @@ SPACES = " "
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _SPACED_CELL = re.compile(r'"[^"]*"|\d{1,4}[-./]\d\d?[-./]\d{1,4} \d+:\S+(?: [AP]M)?|[^ \t]+')
 _SAMPLE_LINES = 24
+# These lines of a LabVIEW header have a number for each channel, like a row whose X column is empty.
+_LABVIEW_KEYS = {"Channels", "Samples", "X0", "Delta_X"}
 
 
 class Line(Enum):
@@ -60,6 +62,8 @@ class Dialect:
     def classify(self, cells: list[str]) -> Line:
         if not any(cells):
             return Line.BLANK
+        if cells[0] in _LABVIEW_KEYS:
+            return Line.TEXT
         measured = [cell for index, cell in enumerate(cells) if cell and index in self.numeric]
         others = [cell for cell in measured if not is_number(cell)]
         unreadable = sum(not is_missing(cell) for cell in others)
@@ -90,7 +94,8 @@ def detect_dialect(text: bytes) -> Dialect:
     if max(map(filled_width, rows)) > MAX_COLUMNS:
         raise too_many_columns()
     width = Counter(map(len, rows)).most_common(1)[0][0]
-    numeric, textual = set(), set()
+    numeric: set[int] = set()
+    textual: set[int] = set()
     for index in range(max(map(len, rows))):
         cells = [row[index] for row in rows if index < len(row) and not is_missing(row[index])]
         if cells:

@@ -26,7 +26,8 @@ def list_columns(columns: list[LogColumn]) -> str:
         unit = column.unit.symbol if column.unit else "no known unit"
         extent = f"{np.fmin.reduce(column.values):.5g} to {np.fmax.reduce(column.values):.5g}"
         lines.append(
-            f"  {column.number}. {column.name or '(no name)'}: {unit}, {'no signal' if is_dead(column.values) else extent}"
+            f"  {column.number}. {column.name or '(no name)'}: {unit}, "
+            f"{'no signal' if is_dead(column.values) else extent}"
         )
     if len(columns) > _MAX_LISTED:
         lines.append(f"  and {len(columns) - _MAX_LISTED} more")

@@ -21,7 +21,7 @@ class Modes(NamedTuple):
         if mode is None:
             return np.minimum(self.c, np.minimum(self.d, self.e))
         index = by_name(mode, {"c": 0, "d": 1, "e": 2})
-        return np.choose(np.asarray(index, dtype=int), self)[()]
+        return np.choose(np.asarray(index, dtype=int), np.broadcast_arrays(*self))[()]
 
     def governing(self) -> Texts:
         """The letter of the least mode."""

@@ -88,12 +88,12 @@ class CampaignSite:
         source = self._source
         shared: Row = {"campaign": source.title, "simulated": source.simulated}
         for name, content in self._sheets.items():
-            files = {suffix: Path(sheet_path(name, suffix)).name for suffix in ("svg", "pdf")}
+            files: Row = {suffix: Path(sheet_path(name, suffix)).name for suffix in ("svg", "pdf")}
             self._write(
                 sheet_path(name, "html"),
                 partial(write_page, template="sheet.html", sheet=content, **files, **shared),
             )
-        heading = {
+        heading: Row = {
             "size": campaign_size(source.manifest["counts"]),
             "description": source.settings.get("description"),
             "evaluated_at": local_time(source.manifest["evaluated_at"]),

@@ -59,7 +59,8 @@ def _predictions(tests: pd.DataFrame, model: Model, needed: list[str], optional:
     mode = None
     if isinstance(result, Modes):
         picked = tests[model.mode_column].to_numpy() if model.mode_column else None
-        result, mode = result.capacity(picked), result.governing() if picked is None else picked
+        mode = result.governing() if picked is None else picked
+        result = result.capacity(picked)
     used = is_used(tests, model.quantity)
     for name in needed:
         used &= ~is_listed(tests, "excluded_quantities", name)

@@ -22,8 +22,8 @@ def outlier_column(quantity: str) -> str:
 def is_marked(tests: pd.DataFrame, column: str) -> Mask:
     """Where a column of flags is true. An absent column marks nothing."""
     return (
-        (tests[column] == True).to_numpy(dtype=bool) if column in tests else np.zeros(len(tests), dtype=bool)
-    )  # noqa: E712
+        tests[column].eq(True).to_numpy(dtype=bool) if column in tests else np.zeros(len(tests), dtype=bool)
+    )
 
 
 def is_listed(tests: pd.DataFrame, column: str, quantity: str) -> Mask:

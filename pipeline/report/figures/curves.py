@@ -134,7 +134,8 @@ def loop_enlarged(axes: Axes, samples: Samples, content: SheetContent) -> None:
 
 
 def gauge_traces(axes: Axes, samples: Samples, content: SheetContent) -> None:
-    roles, traces = [], {}
+    roles: list[str] = []
+    traces = {}
     for number, gauge in enumerate(content.gauges, 1):
         role, _, name = gauge.partition(": ")
         if f"gauge_{number}_mm" in samples.table.column_names:

@@ -9,9 +9,9 @@ from pipeline.fastener.yield_moment import model_moment
 from pipeline.report.figures.scales import Scale
 from pipeline.report.figures.style import BLUE, GREEN, GREY, RED, key, panels
 
-_A = {"color": BLUE, "linestyle": "--", "marker": "o"}
-_B = {"color": RED, "linestyle": "-.", "marker": "s"}
-_C = {"color": GREEN, "linestyle": ":", "marker": "D"}
+_A: Row = {"color": BLUE, "linestyle": "--", "marker": "o"}
+_B: Row = {"color": RED, "linestyle": "-.", "marker": "s"}
+_C: Row = {"color": GREEN, "linestyle": ":", "marker": "D"}
 
 
 def fastener_curves(tests: list[Row]) -> Figure:
@@ -42,7 +42,13 @@ def _bending(axes: Axes, tests: list[Row]) -> None:
     for test in tests:
         if test["m_y_b_Nmm"]:
             angles = np.linspace(0, max(test["angle_m_max_deg"], test["angle_b_deg"]), 80)
-            axes.plot(angles, model_moment(angles, test["m_max_Nmm"]), linewidth=0.7, **_B | {"marker": ""})
+            axes.plot(
+                angles,
+                model_moment(angles, test["m_max_Nmm"]),
+                linewidth=0.7,
+                color=_B["color"],
+                linestyle=_B["linestyle"],
+            )
             axes.plot(test["angle_b_deg"], test["m_y_b_Nmm"], zorder=3, **_B)
         if test["m_y_c_Nmm"]:
             _elastic_plastic(axes, test["angle_c_deg"], test["m_y_c_Nmm"], test["angle_m_max_deg"], _C)

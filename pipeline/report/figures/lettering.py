@@ -35,8 +35,10 @@ def width_in(text: str, size: float, *, bold: bool = False) -> float:
 class Lettering(Artist):
     """Places are in inches from the figure's top left corner, to the text's baseline."""
 
-    def __init__(self) -> None:
+    def __init__(self, page_in: tuple[float, float]) -> None:
         super().__init__()
+        # Not the figure's own size, which shrinks while a part of it is saved.
+        self._page_in = page_in
         self._runs: list[tuple[float, float, str, FontProperties, str]] = []
 
     def clear(self) -> None:
@@ -71,9 +73,7 @@ class Lettering(Artist):
         figure: Any = self.figure
         context, height = renderer.new_gc(), renderer.get_canvas_width_height()[1]
         for x_in, y_in, text, font, colour in self._runs:
-            x, y = figure.transFigure.transform(
-                (x_in / figure.get_figwidth(), 1 - y_in / figure.get_figheight())
-            )
+            x, y = figure.transFigure.transform((x_in / self._page_in[0], 1 - y_in / self._page_in[1]))
             context.set_foreground(colour)
             renderer.draw_text(context, x, height - y if renderer.flipy() else y, text, font, 0)
         context.restore()

@@ -48,18 +48,14 @@ def against(quantity: str, labels: tuple[str, str], plots: list[Row]) -> Figure:
         for plot in plots
         for axis in (0, 1)
     ]
-    scale = Scale.covering(
-        counted,
-        [value for plot in plots for pairs in plot["points"].values() for pair in pairs for value in pair],
-        from_zero=True,
-    )
+    scale = Scale.covering(counted, np.concatenate(counted), from_zero=True)
     beyond = False
     for axes, plot in zip(all_axes, plots, strict=True):
         scale.apply(axes, "x", quantity, labels[0])
         scale.apply(axes, "y", quantity, labels[1])
         axes.plot((scale.low, scale.high), (scale.low, scale.high), **_ONE_TO_ONE)
         for kind, pairs in plot["points"].items():
-            beyond |= bool(pairs) and scatter(axes, *np.transpose(pairs), (scale, scale), **_POINTS[kind])
+            beyond |= scatter(axes, pairs, (scale, scale), **_POINTS[kind])
         if plot["line"]:
             fitted = [x for kind, pairs in plot["points"].items() if kind != "Left out" for x, _ in pairs]
             x = np.linspace(min(fitted), max(fitted), 100)
@@ -122,8 +118,7 @@ def interaction_diagrams(plots: list[Row]) -> Figure:
             same = each[:, 0] == gamma
             beyond |= scatter(
                 axes,
-                lateral[same],
-                axial[same],
+                np.column_stack([lateral, axial])[same],
                 (scale, scale),
                 markersize=3,
                 markeredgewidth=0,
@@ -148,7 +143,9 @@ def interaction_diagrams(plots: list[Row]) -> Figure:
 def angle_rules(columns: tuple[str, str], points_are: str, rules: list[str], plots: list[Row]) -> Figure:
     """Each plot has a `title`, `points` and `lower_bounds` as pairs, and the `parameters` of each fitted rule."""
     figure, all_axes = panels(len(plots), 4 if len(plots) > 9 else 3, 2.3 if len(plots) > 9 else 2.9)
-    styles = {rule: {"color": COLOURS[index], "linestyle": DASHES[index]} for index, rule in enumerate(rules)}
+    styles: dict[str, Row] = {
+        rule: {"color": COLOURS[index], "linestyle": DASHES[index]} for index, rule in enumerate(rules)
+    }
     point: Row = {
         "color": INK,
         "marker": "o",
@@ -169,7 +166,7 @@ def angle_rules(columns: tuple[str, str], points_are: str, rules: list[str], plo
         scale.apply(axes, "y", columns[1])
         axes.set_xticks(np.linspace(0, end_deg, 4))
         for pairs, style in ((plot["points"], point), (plot["lower_bounds"], bound)):
-            beyond |= bool(pairs) and scatter(axes, *np.transpose(pairs), (None, scale), **style)
+            beyond |= scatter(axes, pairs, (None, scale), **style)
         along = np.linspace(0, end_deg, 181)
         for rule, parameters in plot["parameters"].items():
             axes.plot(along, RULES[rule].curve(along, *parameters), **styles[rule])

@@ -93,11 +93,9 @@ def _ends(values: Array, share: float) -> tuple[float, float]:
     return float(ordered[skipped]), float(ordered[-1 - skipped])
 
 
-def scatter(
-    axes: Axes, x: ArrayLike, y: ArrayLike, scales: tuple[Scale | None, Scale | None], **style: Any
-) -> bool:
+def scatter(axes: Axes, pairs: ArrayLike, scales: tuple[Scale | None, Scale | None], **style: Any) -> bool:
     """Points, those beyond the limits as arrowheads on the edge. Returns whether there are any such."""
-    given = [np.asarray(values, dtype=float) for values in (x, y)]
+    given = np.asarray(pairs, dtype=float).reshape(-1, 2).T
     shown = [scale.clip(values) if scale else values for scale, values in zip(scales, given, strict=True)]
     beyond = {
         ">": given[0] > shown[0],
@@ -108,9 +106,6 @@ def scatter(
     inside = ~np.logical_or.reduce(list(beyond.values()))
     for marker, mask in (*beyond.items(), (style.get("marker", "o"), inside)):
         if mask.any():
-            axes.plot(
-                shown[0][mask],
-                shown[1][mask],
-                **style | {"marker": marker, "linestyle": "none", "clip_on": False},
-            )
+            style.update({"marker": marker, "linestyle": "none", "clip_on": False})
+            axes.plot(shown[0][mask], shown[1][mask], **style)
     return not inside.all()

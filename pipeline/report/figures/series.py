@@ -60,7 +60,7 @@ def box_plots(quantity: str, label: str, series: list[Row]) -> Figure:
     )
     scale = Scale.covering(
         [each["used"] for each in series],
-        [value for each in series for name in _MARKS for value in each[name]],
+        [value for each in series for name in ("used", *_MARKS) for value in each[name]],
     )
     beyond = False
     for index, axes in enumerate(all_axes):
@@ -80,7 +80,8 @@ def box_plots(quantity: str, label: str, series: list[Row]) -> Figure:
 
 
 def _boxes(axes: Axes, series: list[Row], scale: Scale) -> bool:
-    boxes, lines = [], []
+    boxes = []
+    lines: list[list[tuple[float, float]]] = []
     for y, each in enumerate(series):
         if each["used"]:
             low, q1, median, q3, high = scale.clip(np.quantile(each["used"], [0, 0.25, 0.5, 0.75, 1]))
@@ -93,14 +94,14 @@ def _boxes(axes: Axes, series: list[Row], scale: Scale) -> bool:
     beyond = False
     for name, (_, style) in _MARKS.items():
         points = [(value, y) for y, each in enumerate(series) for value in each[name]]
-        beyond |= bool(points) and scatter(axes, *np.transpose(points), (scale, None), **style)
+        beyond |= scatter(axes, points, (scale, None), **style)
     outside = [
         (value, y)
         for y, each in enumerate(series)
         for value in each["used"]
         if not scale.low <= value <= scale.high
     ]
-    return (bool(outside) and scatter(axes, *np.transpose(outside), (scale, None), color=BLUE)) or beyond
+    return (scatter(axes, outside, (scale, None), color=BLUE)) or beyond
 
 
 def overlay(title: str, tests: list[Row], folder: Path) -> Figure:
@@ -165,7 +166,7 @@ def trends(columns: tuple[str, str], label: str, lines: list[str], plots: list[R
     y_scale = Scale.covering(
         [[pair[1] for pair in line["tests"]] for plot in plots for line in plot["lines"]], y, from_zero=True
     )
-    styles = [
+    styles: list[Row] = [
         {"color": COLOURS[index], "marker": MARKERS[index], "linestyle": DASHES[index]}
         for index in range(len(lines))
     ]
@@ -180,7 +181,7 @@ def trends(columns: tuple[str, str], label: str, lines: list[str], plots: list[R
             if line["tests"]:
                 beyond |= scatter(
                     axes,
-                    *np.transpose(line["tests"]),
+                    line["tests"],
                     (None, y_scale),
                     color=style["color"],
                     markersize=2.2,

@@ -1,6 +1,7 @@
 """A specimen's sheet on one A4 page."""
 
 import textwrap
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
+from pipeline.arrays import Row
 from pipeline.report.figures import curves
 from pipeline.report.figures.lettering import Lettering, width_in
 from pipeline.report.figures.style import GREY, RED, SIMULATED, figure_bytes, shortened
@@ -22,7 +24,7 @@ _LEFT_IN, _RIGHT_IN = 0.5, 7.8
 _PLOTS_TOP_IN, _PLOTS_BOTTOM_IN = 0.78, 7.75
 _SIZE, _LINE_IN = 6.8, 0.128
 # Each plot's left, top, width and height in inches, and its legend's place and columns.
-_PLOTS = (
+_PLOTS: tuple[tuple[Callable[..., None], tuple[float, float, float, float], Row], ...] = (
     (curves.force_over_time, (0.98, 1.05, 5.65, 1.45), {"loc": "center left", "bbox_to_anchor": (1, 0.5)}),
     (curves.force_over_slip, (0.98, 3.15, 3.05, 2.05), {"loc": "lower right", "ncols": 2}),
     (curves.loop_enlarged, (4.72, 3.15, 3.05, 2.05), {"loc": "lower right"}),
@@ -38,7 +40,7 @@ class Sheet:
         self.figure = Figure(figsize=(_WIDTH_IN, _HEIGHT_IN))
         self._axes = [self._add_axes(*box) for _, box, _ in _PLOTS]
         self._legends: dict[Axes, list] = {}
-        self._text, self._stamp = Lettering(), Lettering()
+        self._text, self._stamp = (Lettering((_WIDTH_IN, _HEIGHT_IN)) for _ in range(2))
         for lettering in (self._text, self._stamp):
             self.figure.add_artist(lettering)
 
@@ -78,14 +80,15 @@ class Sheet:
         looks = [(line.get_label(), line.get_color(), line.get_linestyle()) for line in lines]
         if looks != self._legends.get(axes):
             self._legends[axes] = looks
-            options = {
+            options: Row = {
                 "fontsize": 6.5,
                 "frameon": True,
                 "edgecolor": "none",
                 "framealpha": 0.75,
                 "labelspacing": 0.3,
+                "handlelength": 3,
             }
-            axes.legend(lines, [label for label, _, _ in looks], **options, **place)
+            axes.legend(lines, [str(label) for label, _, _ in looks], **options, **place)
 
     def _write_values(self, content: SheetContent) -> None:
         step_in = (_RIGHT_IN - _LEFT_IN + 0.25) / 4

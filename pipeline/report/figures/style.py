@@ -112,13 +112,13 @@ def legend_above(figure: Figure, keys: list[Line2D], *, beyond: bool = False) ->
     if keys:
         labels = [str(each.get_label()) for each in keys]
         # One row, which shrinks if it must.
-        size = min(8.0, 72 * figure.get_figwidth() / sum(0.58 * len(label) + 3.6 for label in labels))
+        size = min(8.0, 72 * (figure.get_figwidth() - 0.9) / sum(0.58 * len(label) + 3.6 for label in labels))
         figure.legend(keys, labels, loc="upper left", ncols=len(keys), fontsize=size, borderaxespad=0.3)
 
 
 def mark_simulated(figure: Figure) -> None:
     """In the picture itself, since pictures get copied out of reports."""
-    figure.text(0.995, 0.003, SIMULATED, color=RED, size=6.5, weight="bold", ha="right", va="bottom")
+    figure.text(0.995, 0.99, SIMULATED, color=RED, size=6.5, weight="bold", ha="right", va="top")
 
 
 def figure_bytes(figure: Figure, kind: str, **options: Any) -> bytes:

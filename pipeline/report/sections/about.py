@@ -17,7 +17,9 @@ def about(source: Source) -> Section:
     blocks: list[Block] = [Paragraph(credit) for credit in filter(None, [source.settings.get("credit")])]
     blocks.append(
         Paragraph(
-            f"Evaluated on {local_time(manifest['evaluated_at'])} by loadslip {manifest['program']}. The tables are in processed/{manifest['campaign']}, with the hash of each test's file and settings."
+            f"Evaluated on {local_time(manifest['evaluated_at'])} by loadslip {manifest['program']}. "
+            f"The tables are in processed/{manifest['campaign']}, with the hash of each test's file "
+            "and settings."
         )
     )
     if rows := [[tagged("code", key), value] for key, value in flat_settings(source.settings)]:

@@ -56,17 +56,17 @@ def _folded(messages: list[str], style: str) -> list[Block]:
 
 def _flagged(tests: list[Row]) -> dict[str, list[Row]]:
     return {
-        tagged("strong", f"{flag.title}. ") + subscripted(flag.sentence): members
+        tagged("strong", subscripted(f"{flag.title}. ")) + subscripted(flag.sentence): members
         for code, flag in FLAGS.items()
         if flag.needs_attention and (members := [test for test in tests if code in test["flags"]])
     }
 
 
 def _excluded(tests: list[Row]) -> dict[str, list[Row]]:
-    groups = defaultdict(list)
+    groups: dict[str, list[Row]] = defaultdict(list)
     for test in tests:
         for title, reason in exclusion(test):
-            groups[tagged("strong", subscripted(f"{title}: ")) + reason].append(test)
+            groups[tagged("strong", subscripted(f"{title}. ")) + reason].append(test)
     return groups
 
 

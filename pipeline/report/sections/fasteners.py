@@ -70,7 +70,8 @@ def fasteners(source: Source) -> Section:
         blocks.insert(
             0,
             Paragraph(
-                f"Variant A of the yield moment comes from the tension test, and B and C from the bending test. The models take variant {variant}."
+                "Variant A of the yield moment comes from the tension test, and B and C from the "
+                f"bending test. The models take variant {variant}."
             ),
         )
     return Section("fasteners", "Fastener tests", blocks, findings)

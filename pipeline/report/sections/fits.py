@@ -111,7 +111,9 @@ def angle_fits(source: Source) -> Section:
         unit = column_named(fit.quantity).unit
         blocks.append(
             Paragraph(
-                f"Capacities, strengths and the root-mean-square error (RMSE) are in {unit or 'the unit of the quantity'}, with 95 % intervals in brackets where the fit gives them."
+                "Capacities, strengths and the root-mean-square error (RMSE) are in "
+                f"{unit or 'the unit of the quantity'}, with 95 % intervals in brackets where the fit "
+                "gives them."
             )
         )
         blocks += _tables(fit, list(points), found)

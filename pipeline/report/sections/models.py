@@ -27,7 +27,7 @@ from pipeline.report.text import MISSING, column_named, counted, fixed, group_la
 _MIN_GROUP = 5
 _EXPLAINED = (
     "b is the factor on a model that fits the tests best, and V_δ the scatter that remains (EN 1990, Annex D). "
-    "Models of the mean are ranked by √(ln²b + V_δ²), which counts bias and scatter alike. A characteristic model "
+    "Models of the mean are ranked by √(ln²b + V_{δ}²), which counts bias and scatter alike. A characteristic model "
     "should have about 5 % of the tests below it. Tests outside a model's range are included."
 )
 
@@ -65,7 +65,8 @@ def comparisons(source: Source, models: list[Model]) -> tuple[list[Block], list[
         if not all(model.checked for model in ranked):
             blocks.append(
                 Paragraph(
-                    "Not checked against printed numbers: the source gives the formulas, but no values to test them with.",
+                    "Not checked against printed numbers: the source gives the formulas, but no "
+                    "values to test them with.",
                     "warning",
                 )
             )
@@ -214,7 +215,8 @@ def _missing(source: Source, models: list[Model]) -> list[Block]:
         for (missing, count), each in merged.items()
     ]
     hint = Paragraph(
-        "Add these columns to the specimen table, or the keys to the fastener's settings. R_ax and R_lat come from series at γ = 0° and 90°."
+        "Add these columns to the specimen table, or the keys to the fastener's settings. R_ax and "
+        "R_lat come from series at γ = 0° and 90°."
     )
     return [
         Details(

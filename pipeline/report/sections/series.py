@@ -16,6 +16,7 @@ from pipeline.report.blocks import (
     Table,
     joined,
     subscripted,
+    tagged,
     without_empty_columns,
 )
 from pipeline.report.figures.series import box_plots, overlay
@@ -120,7 +121,10 @@ def _method(source: Source) -> str:
     if rules["outlier_rule"] != "none":
         scale = " of the logarithms" * (rules["outlier_rule"] == "lognormal")
         sentences = [
-            f"A value more than 1.5 interquartile ranges{scale} beyond its series' quartiles is an outlier and is left out, and so is every value of a test with an outlying density. Of {counted(len(source.specimens), 'test')}, {outliers} {'has' if outliers == 1 else 'have'} an outlier in some quantity."
+            f"A value more than 1.5 interquartile ranges{scale} beyond its series' quartiles is an "
+            "outlier and is left out, and so is every value of a test with an outlying density. Of "
+            f"{counted(len(source.specimens), 'test')}, {outliers} "
+            f"{'has' if outliers == 1 else 'have'} an outlier in some quantity."
         ]
     if rule := _RULES.get(rules["characteristic_rule"]):
         sentences.append(
@@ -130,7 +134,8 @@ def _method(source: Source) -> str:
         sentences.append("Single series may have rules of their own, which the settings below list.")
     if not all(test["series_declared"] for test in source.specimens):
         sentences.append(
-            "Logs that were given no series need not belong together, so they have neither outliers nor a characteristic value."
+            "Logs that were given no series need not belong together, so they have neither outliers "
+            "nor a characteristic value."
         )
     return " ".join(sentences)
 
@@ -188,13 +193,16 @@ def _findings(kind: Kind, rows: list[Row]) -> list[str]:
     quantity = ranked[0]["quantity"]
     label = kind.label(quantity)
     low, high = (
-        f"{'at least ' * bool(row['lower_bound'])}{with_unit(row['mean'], quantity)} (series {row['series']})"
+        f"{'at least ' * bool(row['lower_bound'])}{with_unit(row['mean'], quantity)} (series “{row['series']}”)"
         for row in (ranked[0], ranked[-1])
     )
     start = subscripted(f"{kind.title}: the mean {label if label[1:2] == '_' else label.lower()} ")
     text = start + (f"ranges from {low} to {high}." if len(ranked) > 1 else f"is {low}.")
     if scatter := [row["cov"] for row in ranked if row["cov"] is not None]:
-        text += f" The coefficient of variation is {percent(float(np.median(scatter)))} %{' in the median series' * (len(scatter) > 1)}."
+        text += (
+            f" The coefficient of variation is {percent(float(np.median(scatter)))} "
+            f"%{' in the median series' * (len(scatter) > 1)}."
+        )
     return [text]
 
 
@@ -209,10 +217,7 @@ def curves(source: Source) -> Section:
         for name, tests in logged.items():
             shown = [{"curve_file": test["curve_file"], "state": _state(test)} for test in tests]
             caption = joined(
-                (
-                    f"{place}\N{NO-BREAK SPACE}" + source.test_link(test)
-                    for place, test in enumerate(tests, 1)
-                ),
+                (tagged("span", f"{place} " + source.test_link(test)) for place, test in enumerate(tests, 1)),
                 " · ",
             )
             hashes = digest([source.manifest["curves"][test["curve_file"]] for test in tests])
