@@ -143,10 +143,12 @@ def _hold(time: Array, force: Trace, start: int, top: int, end: int, base_N: flo
     left = int(arrival[: top - first + 1].argmax())
     right = left + int(departure[left:].argmax())
     lasts = right - left >= max(3, 2 * force.window) and t[right] - t[left] > 0.05 * (t[-1] - t[0])
-    # The rounded tip of a cycle is brief, and still rises after the ramp seems to have ended.
+    # The rounded tip of a cycle is brief, and goes on rising for a good part of what seems its hold.
+    held, climbing = t[right] - t[left], time[top] - t[left]
     is_tip = (
-        t[right] - t[left] < 0.35 * (t[-1] - t[0])
-        and values[top] - f[left] > 0.01 * height_N + 3 * force.smooth_noise
+        0.2 * held <= climbing
+        and held < 0.25 * (t[-1] - t[0])
+        and values[top] - f[left] > max(0.08 * rise * climbing, 2 * force.smooth_noise)
     )
     if is_tip:
         tip = first + left + int(force.raw[first + left : first + max(right, top - first) + 1].argmax())
