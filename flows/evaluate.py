@@ -69,6 +69,11 @@ def _guarded(outcome: Outcome, name: str, step: Callable[..., None], *arguments:
         outcome.failures.append(f"{name}: {error}")
     except OSError as error:
         outcome.failures.append(f"{name}: {error.filename or 'a file'} cannot be written: {explain(error)}")
+    except Exception as error:
+        outcome.failures.append(
+            f"{name}: it could not be finished ({type(error).__name__}: {error}). If this recurs, it is a "
+            "fault in loadslip, so please report it."
+        )
     else:
         return True
     return False

@@ -92,3 +92,17 @@ def loadslip(*arguments, **options):
 def assert_same_results(one, other):
     for table in (*TABLES, "curves"):
         pd.testing.assert_frame_equal(getattr(one, table), getattr(other, table), check_exact=True, obj=table)
+
+
+def fail(monkeypatch, method, name, error, times=10**6):
+    """Let a method of Path raise for files with this in their name."""
+    original, calls = getattr(Path, method), []
+
+    def failing(path, *arguments, **options):
+        if name in path.name:
+            calls.append(path)
+            if len(calls) <= times:
+                raise error
+        return original(path, *arguments, **options)
+
+    monkeypatch.setattr(Path, method, failing)

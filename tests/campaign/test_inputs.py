@@ -34,7 +34,8 @@ TABLES = {
     ),
     "title and gaps": (
         "Specimens.CSV",
-        '\ufeffTests of May,,,,\n,,,,\n specimen_id , series,d_mm,f_est_N,note\n,,,,\n7,15,8.5,"12,500.0",Prüfung\n,,,,\n',
+        "\ufeffTests of May,,,,\n,,,,\n specimen_id , "
+        'series,d_mm,f_est_N,note\n,,,,\n7,15,8.5,"12,500.0",Prüfung\n,,,,\n',
     ),
     "sep line": ("specimens.csv", "sep=;\nspecimen_id;series;d_mm;f_est_N;note\n7;15;8.5;12500;Prüfung\n"),
     "workbook": (
@@ -116,7 +117,10 @@ def test_the_id_gives_the_geometry_and_the_short_form_matches(tmp_path):
 
 
 def test_the_table_beats_the_series_which_beats_the_id_which_beats_the_campaign(tmp_path):
-    settings = "[specimen]\nd_mm = 1\nl_e_mm = 1\ngamma_deg = 1\nrho_k_kg_m3 = 350\n[series.34.specimen]\nd_mm = 10\nl_e_mm = 100\n"
+    settings = (
+        "[specimen]\nd_mm = 1\nl_e_mm = 1\ngamma_deg = 1\nrho_k_kg_m3 = 350\n[series.34.specimen]\nd_mm "
+        "= 10\nl_e_mm = 100\n"
+    )
     specimens = results_of(
         tmp_path,
         {f"{ID}.txt": LOG, "campaign.toml": settings, "specimens.csv": f"specimen_id,d_mm\n{ID},12\n"},

@@ -110,7 +110,7 @@ def statistics(source: Source) -> Section:
             else:
                 blocks.append(Details(title, [picture, table]))
     return Section(
-        "series", "Series statistics", [Paragraph(_method(source)), *blocks] * bool(blocks), findings
+        "series", "Series statistics", [Paragraph(_method(source)), *blocks] if blocks else [], findings
     )
 
 

@@ -1,0 +1,35 @@
+import pytest
+
+from pipeline.simulation.fastener import bending_test
+from pipeline.simulation.writing import log_text
+from tests.support import draw_report, evaluate, make_lab, simple_log
+
+ODD_TEXT = "<img src=x onerror=alert(1)> $\\frac{$ & _{a}"
+ODD_NAME = "50% #1 $x^$ & ü"
+
+
+@pytest.fixture(scope="session")
+def odd_lab(tmp_path_factory):
+    """A campaign whose every text would break something that took it for code."""
+    rows = "".join(
+        f"t{index},{ODD_TEXT},{value},,,\n"
+        for index, value in enumerate([9000, 9100, 950, 9200, 9300, 9400, 1e12])
+    )
+    files = {
+        f"{ODD_NAME}.txt": simple_log(),
+        "broken.txt": "<script>alert(1)</script>",
+        "fasteners/a$b$/1.txt": log_text(bending_test(40)),
+        "specimens.csv": f"specimen_id,series,f_max_N,exclude,exclude_reason,note\n{ODD_NAME},{ODD_TEXT},,all,=1+1,#N/A\n{rows}",
+        "campaign.toml": f"title = '{ODD_TEXT}'\ncredit = '{ODD_TEXT}'\nsimulated = true\n",
+    }
+    lab = make_lab(tmp_path_factory.mktemp("odd"), files, ODD_NAME)
+    evaluate(lab)
+    assert draw_report(lab, ODD_NAME)[1] == []
+    return lab
+
+
+@pytest.fixture(scope="session")
+def reported_examples(examples):
+    for name in examples.published_campaigns():
+        assert draw_report(examples, name)[1] == []
+    return examples

@@ -1,0 +1,94 @@
+import re
+
+import numpy as np
+import pytest
+from openpyxl import load_workbook
+
+from pipeline import evaluate_log
+from pipeline.report.figures.scales import Scale
+from tests.report.conftest import ODD_NAME
+from tests.support import draw_report, evaluate, fail, make_lab, simple_log, write
+
+
+def test_the_workbook_has_units_reasons_and_no_formula(odd_lab):
+    book = load_workbook(odd_lab.reports / ODD_NAME / "results.xlsx")
+    header, *rows = book["Specimens (simulated)"].iter_rows()
+    cells = dict(
+        zip(
+            (cell.value for cell in header),
+            next(row for row in rows if row[0].value == ODD_NAME),
+            strict=True,
+        )
+    )
+    assert cells["F_max [N]"].value == pytest.approx(14000, rel=0.005)
+    assert [(cells[name].value, cells[name].data_type) for name in ("Reason", "note")] == [
+        ("=1+1", "s"),
+        ("#N/A", "s"),
+    ]
+
+
+def test_a_sheet_is_one_page(odd_lab):
+    (pdf,) = (odd_lab.reports / ODD_NAME / "sheets").glob("*.pdf")
+    assert len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) == 1
+
+
+def test_plot_draws_the_sheet(tmp_path):
+    figure = evaluate_log(write(tmp_path / "a.txt", simple_log())).plot(tmp_path / "a.png")
+    assert [axes.get_title("left") for axes in figure.axes[:3]] == [
+        "Force over time",
+        "Force over slip",
+        "The loop, enlarged",
+    ]
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("absurd", [1e12, -1e9])
+def test_an_absurd_value_does_not_flatten_an_axis(absurd):
+    scale = Scale.of([*np.linspace(9000, 11000, 8), absurd])
+    assert 8000 < scale.low < 9000 < 11000 < scale.high < 12000
+
+
+def test_only_what_changed_is_drawn_again(tmp_path, monkeypatch):
+    lab = make_lab(tmp_path, {f"{name}.txt": simple_log(seed=ord(name)) for name in "abc"})
+    evaluate(lab)
+    draw_report(lab, "tests")
+    assert draw_report(lab, "tests") == ([], [])
+    write(lab.raw_data / "tests" / "b.txt", simple_log(9000))
+    (lab.raw_data / "tests" / "c.txt").unlink()
+    evaluate(lab)
+    monkeypatch.setattr("pipeline.files.RETRY_PAUSES_S", (0,))
+    fail(monkeypatch, "replace", "results.xlsx", PermissionError())
+    drawn, failures = draw_report(lab, "tests")
+    assert [file[:8] for file in drawn if file.startswith("sheets")] == ["sheets/b"]
+    assert sorted(path.name[0] for path in (lab.reports / "tests" / "sheets").iterdir()) == list("aaabbb")
+    assert [failure[:30] for failure in failures] == ["results.xlsx cannot be written"]
+    assert "What changed" in (lab.reports / "tests" / "index.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.txt": "oops"},
+        {"a.txt": simple_log(), "campaign.toml": "titel = 1"},
+        {"specimens.csv": "specimen_id,f_max_N,exclude\na,1000,all\n"},
+        {
+            "specimens.csv": "specimen_id,k_axial_N_per_mm,d_mm,l_e_mm,gamma_deg\na,-5,8,100,0\nb,20000,8,120,0\n"
+        },
+        {
+            "specimens.csv": "specimen_id,series,kind,f_max_N,gamma_deg\na,1,nail,900,0\nb,1,screw,9000,\n",
+            "campaign.toml": '[[fits]]\nrules = ["norris", "line"]',
+        },
+    ],
+    ids=[
+        "only a rejected file",
+        "wrong settings",
+        "all excluded",
+        "only stiffnesses",
+        "mixed kinds and too few angles",
+    ],
+)
+def test_a_campaign_with_little_in_it_gets_its_page(tmp_path, files):
+    lab = make_lab(tmp_path, files)
+    evaluate(lab)
+    assert draw_report(lab, "tests")[1] == []
+    assert "Needs attention" in (lab.reports / "tests" / "index.html").read_text(encoding="utf-8")
