@@ -16,7 +16,7 @@ from prefect.states import Cancelled, Pending
 from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.callables import parameter_schema
 
-from flows.evaluate import Outcome, current_request, evaluate_lab
+from flows.evaluate import Outcome, evaluate_lab
 from flows.request import Request
 from pipeline.files import digest
 from pipeline.lab import Lab
@@ -84,7 +84,7 @@ class Deployments:
                 client.set_flow_run_name(run.id, name)
                 client.set_flow_run_state(run.id, Pending(), force=True)
                 run = client.read_flow_run(run.id)
-        current_request.set(request)
+        request.make_current()
         flow = evaluate_lab.with_options(task_runner=ThreadPoolTaskRunner(max_workers=request.jobs + 1))
         # The folder is always the served one, whatever a run from the UI asks for.
         force = request.trigger == NIGHTLY or bool(run.parameters.get("force"))

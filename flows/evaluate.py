@@ -1,7 +1,6 @@
 """The main job as a Prefect flow: each campaign from its logs to its results and its report."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -27,9 +26,6 @@ _HEAVY_BYTES = 30e6
 _HEAVY_LOGS = 100
 _HEAVY_DRAWINGS = 12
 
-current_request: ContextVar[Request | None] = ContextVar("current_request", default=None)
-"""What cannot be a flow's parameter, such as where to show progress."""
-
 
 @dataclass
 class Outcome:
@@ -43,7 +39,7 @@ class Outcome:
 @flow(name="loadslip", persist_result=False)
 def evaluate_lab(folder: str, force: bool = False, trigger: str = "manual") -> Outcome:
     """Evaluate what changed in a lab's folder, or with `force` everything, and write its reports."""
-    request = current_request.get() or Request(Lab(Path(folder)), jobs=default_jobs())
+    request = Request.current() or Request(Lab(Path(folder)), jobs=default_jobs())
     request = replace(request, force=force, trigger=trigger)
     outcome = Outcome()
     with worker_pool(request.jobs):

@@ -1,6 +1,7 @@
 """What a run is asked to do, and whether there is anything to do. Does not import Prefect."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from pipeline.campaign.discovery import CampaignFolder
@@ -9,6 +10,8 @@ from pipeline.evaluation.survey import Stamps, Survey, campaign_folders
 from pipeline.lab import Lab
 from pipeline.report.state import index_is_current, report_is_current
 from pipeline.results.manifest import read_manifest
+
+_current: ContextVar["Request | None"] = ContextVar("request", default=None)
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,15 @@ class Request:
     settled: Stamps | None = None
     """When serving, the files that have been still. Any other is still being written."""
     progress: Callable[[str, int, int], None] = field(default=lambda step, done, total: None)
+
+    def make_current(self) -> None:
+        """Hand it to the next flow run, since parts of it, such as `progress`, cannot be flow parameters."""
+        _current.set(self)
+
+    @staticmethod
+    def current() -> "Request | None":
+        # Behind a method, because Dask pickles the flow with its globals, and a ContextVar cannot be.
+        return _current.get()
 
     def folders(self) -> list[CampaignFolder]:
         return [

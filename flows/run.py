@@ -52,7 +52,7 @@ def _run_flow(request: Request, dask_address: str | None) -> "Outcome":
             server = OwnServer(request.lab.state / "prefect", any_free_port(), embedded=True)
             server.start()
             cleanup.callback(server.stop)
-        from flows.evaluate import current_request, evaluate_lab
+        from flows.evaluate import evaluate_lab
 
         _load_libraries(request)
         if server:
@@ -60,7 +60,7 @@ def _run_flow(request: Request, dask_address: str | None) -> "Outcome":
             cleanup.callback(_flush_prefect)
         else:
             _check_reachable(url)
-        current_request.set(request)
+        request.make_current()
         flow = evaluate_lab.with_options(
             task_runner=_task_runner(request, dask_address), flow_run_name=f"run {request.lab.root.name}"
         )

@@ -36,7 +36,7 @@ from pipeline.stats.series import is_eligible, is_used
 
 _RULES = {
     "en14358": "after EN 14358 (lognormal, 75 % confidence)",
-    "din1052_draft": "after the 2000 draft of DIN 1052 (lognormal)",
+    "din1052_draft": "after the 2000 draft of DIN 1052, with a CoV of at least 10 %",
     "student": "the 5 % fractile by Student's distribution",
     "rank": "the 5 % value by rank",
 }
