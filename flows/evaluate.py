@@ -7,7 +7,6 @@ from typing import Any
 
 from prefect import flow
 from prefect.futures import as_completed
-from prefect.utilities.annotations import quote
 
 from flows import tasks
 from flows.request import Request
@@ -101,7 +100,7 @@ def _evaluate(request: Request, folder: CampaignFolder, outcome: Outcome) -> Non
             keep_last_results(lab, survey, stale=True)
         else:
             _evaluate_logs(request, plan)
-            tasks.publish_results(f"{name}: publish", quote(lab), quote(plan), request.trigger)
+            tasks.publish_results(f"{name}: publish", lab, tasks.Parcel(plan), request.trigger)
             outcome.evaluated[name] = len(plan.to_evaluate)
     except SettingsError as error:
         keep_last_results(lab, survey, problem=str(error))
@@ -140,7 +139,7 @@ def _in_batches(
     batches = [items[index::count] for index in range(count)]
     futures = {
         task.submit(
-            f"{step}, batch {number} of {count}", quote(batch), folder, heavy, program_version()
+            f"{step}, batch {number} of {count}", tasks.Parcel(batch), folder, heavy, program_version()
         ): len(batch)
         for number, batch in enumerate(batches, 1)
     }
