@@ -1,6 +1,7 @@
 """`loadslip run`: the flow on a server that lives as long as the run."""
 
 import contextlib
+import gc
 import importlib.util
 import logging
 from dataclasses import replace
@@ -52,9 +53,13 @@ def _run_flow(request: Request, dask_address: str | None) -> "Outcome":
             server = OwnServer(request.lab.state / "prefect", any_free_port(), embedded=True)
             server.start()
             cleanup.callback(server.stop)
+        # Collecting garbage while thousands of classes are made would cost a tenth of the start.
+        gc.disable()
         from flows.evaluate import evaluate_lab
 
         _load_libraries(request)
+        gc.freeze()
+        gc.enable()
         if server:
             server.await_ready()
             cleanup.callback(_flush_prefect)

@@ -13,6 +13,7 @@ from pathlib import Path
 from pipeline.errors import LoadslipError
 
 _START_LIMIT_S = 180
+_DATABASE_KEYS = ("PREFECT_API_DATABASE_CONNECTION_URL", "PREFECT_SERVER_DATABASE_CONNECTION_URL")
 _PRIVATE = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "DO_NOT_TRACK": "1",
@@ -77,13 +78,16 @@ class OwnServer:
             PREFECT_HOME=str(home), PREFECT_API_URL=f"{self.url}/api", NO_PROXY=bypass, no_proxy=bypass
         )
 
-    def start(self) -> None:
+    def start(self, *, migrate: bool = False) -> None:
         """Returns at once, so that the caller can load Prefect meanwhile."""
         self.home.mkdir(parents=True, exist_ok=True)
         settings = {
             "PREFECT_SERVER_UI_ENABLED": str(not self.embedded).lower(),
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_UI_STATIC_DIRECTORY": str(self.home / "ui"),
+            "PREFECT_API_DATABASE_MIGRATE_ON_START": str(migrate or not self.embedded).lower(),
+            # A database that the user has set up for a server of their own is not ours to use.
+            **dict.fromkeys(_DATABASE_KEYS, f"sqlite+aiosqlite:///{self.home / 'prefect.db'}"),
             "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
             "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "15",
         }
@@ -112,7 +116,7 @@ class OwnServer:
         if port_is_free(self.port):
             for path in self.home.glob("prefect.db*"):
                 shutil.move(path, path.with_name(f"damaged-{path.name}"))
-            self.start()
+            self.start(migrate=True)
             if self._becomes_ready():
                 return
         raise LoadslipError(
@@ -124,7 +128,7 @@ class OwnServer:
         while self.is_running and time.monotonic() < deadline:
             connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=5)
             try:
-                connection.request("GET", "/api/ready")
+                connection.request("GET", "/api/health")
                 return connection.getresponse().status == http.client.OK
             except (OSError, http.client.HTTPException):
                 time.sleep(0.05)

@@ -1,12 +1,34 @@
 """Prefect's server on loopback, as a child process that ends when its parent does, however that ends."""
 
+import gc
 import os
 import signal
+import sqlite3
 import sys
 import threading
 import time
+from pathlib import Path
 
 _GRACE_S = 5
+
+
+def _create_database(path: Path) -> None:
+    """A new one for each run, straight from Prefect's models: replaying its migrations takes many seconds."""
+    from prefect.server.database.orm_models import Base
+    from sqlalchemy import create_engine
+    from sqlalchemy.schema import CreateIndex, CreateTable
+
+    for old in path.parent.glob(f"{path.name}*"):
+        old.unlink()
+    engine = create_engine("sqlite://", creator=lambda: sqlite3.connect(path))
+    with engine.begin() as connection:
+        connection.exec_driver_sql("PRAGMA synchronous = OFF")
+        for table in Base.metadata.tables.values():
+            connection.execute(CreateTable(table))
+            # The others only speed up queries on a long history.
+            for index in (index for index in table.indexes if index.unique):
+                connection.execute(CreateIndex(index))
+    engine.dispose()
 
 
 def main(port: int, *, embedded: bool) -> None:
@@ -22,9 +44,15 @@ def main(port: int, *, embedded: bool) -> None:
     threading.Thread(target=await_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
+    # Collecting garbage while thousands of classes are made costs a tenth of the start.
+    gc.disable()
     import uvicorn
     from prefect.server.api.server import create_app
 
+    if os.environ["PREFECT_API_DATABASE_MIGRATE_ON_START"] == "false":
+        _create_database(Path(os.environ["PREFECT_HOME"]) / "prefect.db")
+    gc.freeze()
+    gc.enable()
     config = uvicorn.Config(
         create_app(ephemeral=embedded),
         host="127.0.0.1",

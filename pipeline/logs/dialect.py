@@ -12,6 +12,7 @@ from pipeline.logs.numbers import is_clock, is_missing, is_number
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
+_WEIGHTS = {SPACES: 0.9, ",": 0.8}
 _SPACED_CELL = re.compile(r'"[^"]*"|\d{1,4}[-./]\d\d?[-./]\d{1,4} \d+:\S+(?: [AP]M)?|[^ \t]+')
 _SAMPLE_LINES = 24
 # These lines of a LabVIEW header have a number for each channel, like a row whose X column is empty.
@@ -82,8 +83,13 @@ def detect_dialect(text: bytes) -> Dialect:
         lines = _sample_lines(text, count)
         if any(line.count(separator) > 2 * MAX_COLUMNS for line in lines for separator in "\t;,"):
             raise too_many_columns()
-        scored = [_rows_under(lines, separator) for separator in _SEPARATORS]
-        separator, rows, _ = max(scored, key=lambda candidate: candidate[2])
+        separator, rows, score = _rows_under(lines, _SEPARATORS[0])
+        for other in _SEPARATORS[1:]:
+            # A line scores 2 at best, so a separator that cannot win need not be tried.
+            if 2 * len(lines) * _WEIGHTS.get(other, 1.0) > score:
+                separator, rows, score = max(
+                    (separator, rows, score), _rows_under(lines, other), key=lambda found: found[2]
+                )
         if len(rows) > count / 2:
             break
     if not rows:
@@ -135,5 +141,5 @@ def _rows_under(lines: list[str], separator: str) -> tuple[str, list[list[str]],
     kept = [(row, share) for row, share in zip(rows, shares, strict=True) if share >= 0.7 * best]
     if len(kept) * 4 < len(rows) and best < 1:
         kept = list(zip(rows, shares, strict=True))
-    weight = {SPACES: 0.9, ",": 0.8}.get(separator, 1.0)
+    weight = _WEIGHTS.get(separator, 1.0)
     return separator, [row for row, _ in kept], weight * sum(1 + share for _, share in kept)

@@ -27,8 +27,8 @@ def is_marked(tests: pd.DataFrame, column: str) -> Mask:
 
 
 def is_listed(tests: pd.DataFrame, column: str, quantity: str) -> Mask:
-    lists = tests[column] if column in tests else [()] * len(tests)
-    return np.array([quantity in names for names in lists], dtype=bool)
+    lists = tests[column].tolist() if column in tests else [()] * len(tests)
+    return np.array([len(names) and quantity in names for names in lists], dtype=bool)
 
 
 def is_eligible(tests: pd.DataFrame, quantity: str, *, with_lower_bounds: bool = False) -> Mask:
