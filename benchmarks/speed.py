@@ -15,7 +15,9 @@ import pandas as pd
 import psutil
 
 from benchmarks.campaign import LOGS, ROWS, write_campaign
+from flows.server import any_free_port
 from pipeline.curve.window import best_window
+from pipeline.report.state import STATE
 
 _LOADSLIP = [sys.executable, "-c", "from flows.cli import main; main()"]
 
@@ -89,8 +91,36 @@ def window() -> None:
     show("window search", min(timeit.repeat(lambda: best_window(*arguments), number=1, repeat=5)), baseline_s)
 
 
+def drop(lab: Path, log: Path) -> None:
+    """From a dropped file's last write until it shows, in a new campaign and in the large one."""
+    command = [*_LOADSLIP, "serve", str(lab), "--port", str(any_free_port())]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as serve:
+        assert serve.stdout
+        serve.stdout.readline()
+        time.sleep(10)
+        for campaign in ("new", log.parent.name):
+            dropped = lab / "raw_data" / campaign / f"{log.stem[:-2]}99.txt"
+            dropped.parent.mkdir(exist_ok=True)
+            shutil.copyfile(log, dropped)
+            written = time.time()
+            while b" drop: " not in serve.stdout.readline():
+                pass
+            shown = (
+                lab / "processed" / campaign / "manifest.json",
+                lab / "reports" / campaign / "index.html",
+                lab / "reports" / campaign / STATE,
+            )
+            print(
+                f"drop into {campaign}: tables, page, all figures after",
+                *(f"{path.stat().st_mtime - written:.1f} s" for path in shown),
+            )
+        serve.terminate()
+    dropped.unlink()
+    shutil.rmtree(lab / "raw_data" / "new")
+
+
 def main() -> None:
-    parts = ("tables", "small", "report", "more-logs", "more-rows", "window")
+    parts = ("tables", "small", "report", "drop", "more-logs", "more-rows", "window")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="Scratch space: about 15 GB for all parts.")
     parser.add_argument("parts", nargs="*", default=parts, help=", ".join(parts))
@@ -116,6 +146,9 @@ def main() -> None:
             import_s,
         )
         show("inspect", briefly_timed(*_LOADSLIP, "inspect", logs[0]), import_s)
+    if "drop" in wanted.parts:
+        timed(*_LOADSLIP, "run", lab)
+        drop(lab, logs[0])
     for part, size in (("more-logs", (10 * LOGS, ROWS, LOGS)), ("more-rows", (LOGS, 10 * ROWS, 12))):
         if part in wanted.parts:
             write_campaign(wanted.folder / part, *size)

@@ -125,6 +125,7 @@ def _report(request: Request, name: str, outcome: Outcome) -> None:
     from pipeline.report.site import CampaignSite
 
     site = CampaignSite(request.lab, name, force=request.force)
+    site.write_pages()
     heavy = len(site.to_draw) > _HEAVY_DRAWINGS
     for drawn in _in_batches(request, f"{name}: report", tasks.draw_report, site.to_draw, site.folder, heavy):
         site.record(drawn)

@@ -76,6 +76,7 @@ def results_of(root, files):
 def draw_report(lab, name):
     """Returns the files that were drawn, and the failures."""
     site = CampaignSite(lab, name)
+    site.write_pages()
     site.record(draw_all(site.to_draw, site.folder))
     failures = site.finish()
     write_index(lab, failures)

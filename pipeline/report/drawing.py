@@ -1,4 +1,4 @@
-"""A figure that is yet to be drawn, perhaps in another process."""
+"""A figure, a sheet or a workbook that is yet to be made, perhaps in another process."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -47,7 +47,7 @@ def _draw(drawing: Drawing, folder: Path) -> str | None:
     try:
         contents = drawing.contents()
     except Exception as error:  # One odd figure must not cost the report.
-        return f"{drawing.files[0]} cannot be drawn ({type(error).__name__}: {error}). The results are not affected."
+        return f"{drawing.files[0]} cannot be made ({type(error).__name__}: {error}). The results are not affected."
     for name, content in zip(drawing.files, contents, strict=True):
         try:
             write_atomically(folder / name, content)

@@ -27,7 +27,7 @@ from pipeline.report.source import Source, records, sheet_path
 from pipeline.report.state import STATE, stamp
 from pipeline.report.text import campaign_size, local_time
 from pipeline.report.values import SheetContent
-from pipeline.report.workbook import workbook_bytes
+from pipeline.report.workbook import workbook_files
 from pipeline.results.loading import load_results
 
 WORKBOOK = "results.xlsx"
@@ -46,7 +46,7 @@ _AFTER_THE_FINDINGS = (
 
 
 class CampaignSite:
-    """Make it, have `to_draw` drawn wherever you like, `record` the outcome, and `finish`."""
+    """`write_pages`, have `to_draw` drawn wherever you like, `record` the outcome, and `finish`."""
 
     def __init__(self, lab: Lab, name: str, *, force: bool = False) -> None:
         self.folder = lab.reports / name
@@ -60,7 +60,10 @@ class CampaignSite:
             if section.blocks
         ]
         self._sheets = _sheet_contents(source)
-        drawings = source.drawings + [
+        workbook = Drawing(
+            (WORKBOOK,), workbook_files, (source.results.folder,), input_sha256=stamp(source.manifest)
+        )
+        drawings = [workbook, *source.drawings] + [
             _sheet_drawing(source, test, self._sheets[test["specimen_id"]])
             for test in source.specimens
             if test["curve_file"]
@@ -83,8 +86,8 @@ class CampaignSite:
         self._drawn |= {file: self._keys[file] for file, failure in drawn.items() if not failure}
         self._failures += filter(None, drawn.values())
 
-    def finish(self) -> list[str]:
-        """Write the pages and the workbook, and return what could not be written."""
+    def write_pages(self) -> None:
+        """They take a moment and the figures do not, so new numbers show first."""
         source = self._source
         shared: Row = {"campaign": source.title, "simulated": source.simulated}
         for name, content in self._sheets.items():
@@ -109,11 +112,13 @@ class CampaignSite:
                 **shared,
             ),
         )
-        self._write(WORKBOOK, lambda path: write_atomically(path, workbook_bytes(source)))
+
+    def finish(self) -> list[str]:
+        """Remove what is obsolete, and return what could not be written."""
         for part in ("", "figures", "sheets"):
             kept = {Path(file).name for file in self._files}
             remove_others(self.folder / part, kept, only="*" if part else ".*.tmp")
-        self._save_state(None if self._failures else stamp(source.manifest))
+        self._save_state(None if self._failures else stamp(self._source.manifest))
         return self._failures
 
     def _write(self, file: str, write: Callable[[Path], None]) -> None:

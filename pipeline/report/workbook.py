@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,6 +17,7 @@ from pipeline.columns import Column, split_unit
 from pipeline.report.sections.about import flat_settings
 from pipeline.report.source import Source, records
 from pipeline.report.text import column_named, heading, local_time, plain_label, state_warning
+from pipeline.results.loading import load_results
 from pipeline.results.schema import columns_of
 
 _SHEETS = {
@@ -46,7 +48,8 @@ _FIRST = (
 _MAX_CELL_LENGTH = 32767
 
 
-def workbook_bytes(source: Source) -> bytes:
+def workbook_files(results_folder: Path) -> list[bytes]:
+    source = Source(load_results(results_folder))
     book = Workbook(write_only=True)
     for table, title in _SHEETS.items():
         frame = getattr(source.results, table)
@@ -70,7 +73,7 @@ def workbook_bytes(source: Source) -> bytes:
     )
     buffer = io.BytesIO()
     book.save(buffer)
-    return buffer.getvalue()
+    return [buffer.getvalue()]
 
 
 def _add_table(book: Workbook, title: str, table: str, frame: pd.DataFrame) -> None:

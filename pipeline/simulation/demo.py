@@ -35,7 +35,8 @@ _SERIES = {
     "04": Joint(11400, 2600, w_peak_mm=19, gamma_deg=90, slip_angle_deg=86, gauges=4, hold="force"),
 }
 _TESTS_PER_SERIES = 7
-_TABLE_HEADER = "specimen_id,mass_wet_g,mass_dry_g,sample_length_mm,sample_width_mm,sample_height_mm,f_est_N,observed_mode"
+_SAMPLE_COLUMNS = "mass_wet_g,mass_dry_g,sample_length_mm,sample_width_mm,sample_height_mm"
+_TABLE_HEADER = f"specimen_id,{_SAMPLE_COLUMNS},f_est_N,observed_mode"
 
 
 def demo_files() -> dict[str, str]:

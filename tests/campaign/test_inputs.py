@@ -102,7 +102,8 @@ def test_the_template_is_valid_with_every_line_switched_on(tmp_path):
 
 
 def test_the_id_gives_the_geometry_and_the_short_form_matches(tmp_path):
-    table = "specimen_id,mass_wet_g,mass_dry_g,sample_length_mm,sample_width_mm,sample_height_mm\nb25-34-5,27.5,25,40,40,40\n"
+    table = "specimen_id,mass_wet_g,mass_dry_g,sample_length_mm,sample_width_mm,sample_height_mm\n"
+    table += "b25-34-5,27.5,25,40,40,40\n"
     (row,) = results_of(tmp_path, {f"{ID}.TXT": LOG, "specimens.csv": table}).specimens.itertuples()
     assert (
         row.specimen_id,

@@ -15,11 +15,12 @@ def odd_lab(tmp_path_factory):
         f"t{index},{ODD_TEXT},{value},,,\n"
         for index, value in enumerate([9000, 9100, 950, 9200, 9300, 9400, 1e12])
     )
+    logged = f"{ODD_NAME},{ODD_TEXT},,all,=1+1,#N/A"
     files = {
         f"{ODD_NAME}.txt": simple_log(),
         "broken.txt": "<script>alert(1)</script>",
         "fasteners/a$b$/1.txt": log_text(bending_test(40)),
-        "specimens.csv": f"specimen_id,series,f_max_N,exclude,exclude_reason,note\n{ODD_NAME},{ODD_TEXT},,all,=1+1,#N/A\n{rows}",
+        "specimens.csv": f"specimen_id,series,f_max_N,exclude,exclude_reason,note\n{logged}\n{rows}",
         "campaign.toml": f"title = '{ODD_TEXT}'\ncredit = '{ODD_TEXT}'\nsimulated = true\n",
     }
     lab = make_lab(tmp_path_factory.mktemp("odd"), files, ODD_NAME)

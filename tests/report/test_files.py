@@ -34,7 +34,7 @@ def test_a_sheet_is_one_page(odd_lab):
 
 def test_plot_draws_the_sheet(tmp_path):
     figure = evaluate_log(write(tmp_path / "a.txt", simple_log())).plot(tmp_path / "a.png")
-    assert [axes.get_title("left") for axes in figure.axes[:3]] == [
+    assert [axes.get_label() for axes in figure.axes[:3]] == [
         "Force over time",
         "Force over slip",
         "The loop, enlarged",

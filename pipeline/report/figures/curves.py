@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from pipeline.arrays import Array, Indices, Row
 from pipeline.curve.branches import PHASES
 from pipeline.curve.thinning import thin
-from pipeline.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, shortened, symbols
+from pipeline.report.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, shortened
 from pipeline.report.values import SheetContent
 
 _PHASE_COLOURS = dict(zip(PHASES, (BLUE, ORANGE, GREEN, PURPLE, RED, INK, GREY), strict=True))
@@ -145,7 +145,7 @@ def gauge_traces(axes: Axes, samples: Samples, content: SheetContent) -> None:
                 name if role in name.casefold() or role == "displacement" else f"{name} ({role})", 26
             )
             traces[f"gauge_{number}_mm"] = {
-                "label": symbols(label),
+                "label": label,
                 "color": colours[twin % len(colours)],
                 "linestyle": "--" if twin % 2 else "-",
             }
@@ -158,8 +158,8 @@ def slip_traces(axes: Axes, samples: Samples, content: SheetContent) -> None:
     if corrected:
         traces["w_uncorrected_mm"] = {"label": "w, uncorrected", "color": ORANGE, "linestyle": "--"}
     if len({gauge.partition(":")[0] for gauge in content.gauges}) > 1:
-        traces["w_axial_mm"] = {"label": symbols("w_{ax}"), "color": BLUE, "linestyle": "-."}
-        traces["w_lateral_mm"] = {"label": symbols("w_{lat}"), "color": RED, "linestyle": ":"}
+        traces["w_axial_mm"] = {"label": "w_{ax}", "color": BLUE, "linestyle": "-."}
+        traces["w_lateral_mm"] = {"label": "w_{lat}", "color": RED, "linestyle": ":"}
     _traces(
         axes,
         samples,
@@ -197,7 +197,7 @@ def _stiffness_lines(axes: Axes, samples: Samples, stiffness: list[Row], top: fl
                 marker="_",
                 markersize=7,
                 markevery=[1, 2],
-                label=symbols(label),
+                label=label,
             )
 
 
@@ -218,13 +218,11 @@ def _points(axes: Axes, samples: Samples, points: list[Row], along: str, *, labe
         ]
         if found:
             label = label if len(found) != 2 else "First loading"
-            axes.plot(
-                *zip(*found, strict=True), linestyle="none", label=symbols(label) if labelled else "", **style
-            )
+            axes.plot(*zip(*found, strict=True), linestyle="none", label=label if labelled else "", **style)
 
 
 def _frame(axes: Axes, title: str, x_label: str, y_label: str, x: Array, y: Array) -> None:
-    axes.set_title(title, size=8.5, weight="bold", pad=4)
+    axes.set_label(title)
     axes.set_xlabel(x_label, size=7.5)
     axes.set_ylabel(y_label, size=7.5)
     for set_limits, values in ((axes.set_xlim, x), (axes.set_ylim, np.append(y, 0))):

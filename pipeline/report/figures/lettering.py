@@ -11,11 +11,12 @@ from pipeline.report.figures.style import INK
 from pipeline.report.text import SUBSCRIPT
 
 _POINTS_PER_INCH = 72
+_SUBSCRIPT_SHARE = 0.78
 
 
 @lru_cache
 def _font(size: float, bold: bool) -> FontProperties:
-    return FontProperties(family=["DejaVu Sans"], size=size, weight="bold" if bold else "normal")
+    return FontProperties(family=["sans-serif"], size=size, weight="bold" if bold else "normal")
 
 
 @lru_cache(4096)
@@ -32,6 +33,13 @@ def width_in(text: str, size: float, *, bold: bool = False) -> float:
     return sum(_advance_in(character, size, bold) for character in text)
 
 
+def label_width_in(label: str, size: float) -> float:
+    return sum(
+        width_in(run, size * (_SUBSCRIPT_SHARE if index % 2 else 1))
+        for index, run in enumerate(SUBSCRIPT.split(label))
+    )
+
+
 class Lettering(Artist):
     """Places are in inches from the figure's top left corner, to the text's baseline."""
 
@@ -39,7 +47,7 @@ class Lettering(Artist):
         super().__init__()
         # Not the figure's own size, which shrinks while a part of it is saved.
         self._page_in = page_in
-        self._runs: list[tuple[float, float, str, FontProperties, str]] = []
+        self._runs: list[tuple[float, float, str, FontProperties, str, float]] = []
 
     def clear(self) -> None:
         self._runs.clear()
@@ -54,16 +62,26 @@ class Lettering(Artist):
         bold: bool = False,
         colour: str = INK,
         right: bool = False,
+        angle_deg: float = 0,
     ) -> None:
-        text = " ".join(text.split())
+        text = " ".join("".join(each if each.isprintable() else " " for each in text).split())
         if text:
             self._runs.append(
-                (x_in - right * width_in(text, size, bold=bold), y_in, text, _font(size, bold), colour)
+                (
+                    x_in - width_in(text, size, bold=bold) if right else x_in,
+                    y_in,
+                    text,
+                    _font(size, bold),
+                    colour,
+                    angle_deg,
+                )
             )
 
     def write_label(self, x_in: float, y_in: float, label: str, size: float) -> None:
         for index, run in enumerate(SUBSCRIPT.split(label)):
-            run_size, lowered_in = (0.78 * size, 0.2 * size / _POINTS_PER_INCH) if index % 2 else (size, 0)
+            run_size, lowered_in = (
+                (_SUBSCRIPT_SHARE * size, 0.2 * size / _POINTS_PER_INCH) if index % 2 else (size, 0)
+            )
             self.write(x_in + width_in(" ", size) * run.startswith(" "), y_in + lowered_in, run, run_size)
             x_in += width_in(run, run_size)
 
@@ -72,8 +90,8 @@ class Lettering(Artist):
             return
         figure: Any = self.figure
         context, height = renderer.new_gc(), renderer.get_canvas_width_height()[1]
-        for x_in, y_in, text, font, colour in self._runs:
+        for x_in, y_in, text, font, colour, angle_deg in self._runs:
             x, y = figure.transFigure.transform((x_in / self._page_in[0], 1 - y_in / self._page_in[1]))
             context.set_foreground(colour)
-            renderer.draw_text(context, x, height - y if renderer.flipy() else y, text, font, 0)
+            renderer.draw_text(context, x, height - y if renderer.flipy() else y, text, font, angle_deg)
         context.restore()

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 
-from pipeline.arrays import Row
 from pipeline.report.figures import curves
+from pipeline.report.figures.frame import Box, Frame
 from pipeline.report.figures.lettering import Lettering, width_in
 from pipeline.report.figures.style import GREY, RED, SIMULATED, figure_bytes, shortened
 from pipeline.report.text import plain_label
@@ -23,46 +23,43 @@ _WIDTH_IN, _HEIGHT_IN = 8.27, 11.69
 _LEFT_IN, _RIGHT_IN = 0.5, 7.8
 _PLOTS_TOP_IN, _PLOTS_BOTTOM_IN = 0.78, 7.75
 _SIZE, _LINE_IN = 6.8, 0.128
-# Each plot's left, top, width and height in inches, and its legend's place and columns.
-_PLOTS: tuple[tuple[Callable[..., None], tuple[float, float, float, float], Row], ...] = (
-    (curves.force_over_time, (0.98, 1.05, 5.65, 1.45), {"loc": "center left", "bbox_to_anchor": (1, 0.5)}),
-    (curves.force_over_slip, (0.98, 3.15, 3.05, 2.05), {"loc": "lower right", "ncols": 2}),
-    (curves.loop_enlarged, (4.72, 3.15, 3.05, 2.05), {"loc": "lower right"}),
-    (curves.gauge_traces, (0.98, 5.85, 3.05, 1.48), {"loc": "upper left"}),
-    (curves.slip_traces, (4.72, 5.85, 3.05, 1.48), {"loc": "upper left"}),
+_PAGE_IN = (_WIDTH_IN, _HEIGHT_IN)
+_PLOTS: tuple[tuple[Callable[..., None], Box, str], ...] = (
+    (curves.force_over_time, (0.98, 1.05, 5.65, 1.45), "beside"),
+    (curves.force_over_slip, (0.98, 3.15, 3.05, 2.05), "lower right"),
+    (curves.loop_enlarged, (4.72, 3.15, 3.05, 2.05), "lower right"),
+    (curves.gauge_traces, (0.98, 5.85, 3.05, 1.48), "upper left"),
+    (curves.slip_traces, (4.72, 5.85, 3.05, 1.48), "upper left"),
 )
 
 
 class Sheet:
-    """Making axes and their ticks costs more than drawing them, so one sheet serves many specimens."""
+    """Making axes costs more than drawing them, so one sheet serves many specimens."""
 
     def __init__(self) -> None:
-        self.figure = Figure(figsize=(_WIDTH_IN, _HEIGHT_IN))
-        self._axes = [self._add_axes(*box) for _, box, _ in _PLOTS]
-        self._legends: dict[Axes, list] = {}
-        self._text, self._stamp = (Lettering((_WIDTH_IN, _HEIGHT_IN)) for _ in range(2))
+        self.figure = Figure(figsize=_PAGE_IN)
+        self._axes = [self._add_axes(box, legend) for _, box, legend in _PLOTS]
+        self._text, self._stamp = Lettering(_PAGE_IN), Lettering(_PAGE_IN)
         for lettering in (self._text, self._stamp):
             self.figure.add_artist(lettering)
 
-    def _add_axes(self, left: float, top: float, width: float, height: float) -> Axes:
+    def _add_axes(self, box: Box, legend: str) -> Axes:
+        left, top, width, height = box
         axes = self.figure.add_axes(
-            (left / _WIDTH_IN, 1 - (top + height) / _HEIGHT_IN, width / _WIDTH_IN, height / _HEIGHT_IN)
+            (left / _WIDTH_IN, 1 - (top + height) / _HEIGHT_IN, width / _WIDTH_IN, height / _HEIGHT_IN),
+            zorder=1,
         )
-        axes.tick_params(labelsize=7, length=0)
+        axes.set_axis_off()
         axes.set_autoscale_on(False)
-        axes.xaxis.set_label_coords(0.5, -0.21 / height)
-        axes.yaxis.set_label_coords(-0.36 / width, 0.5)
-        for axis, inches in ((axes.xaxis, width), (axes.yaxis, height)):
-            axis.set_major_locator(MaxNLocator(int(4 + inches), steps=[1, 2, 5, 10]))
+        self.figure.add_artist(Frame(axes, box, _PAGE_IN, legend))
         return axes
 
     def fill(self, content: SheetContent, curve: pa.Table) -> None:
         samples = curves.Samples.of(curve)
-        for axes, (plot, _, place) in zip(self._axes, _PLOTS, strict=True):
+        for axes, (plot, _, _) in zip(self._axes, _PLOTS, strict=True):
             for line in list(axes.lines):
                 line.remove()
             plot(axes, samples, content)
-            self._set_legend(axes, place)
         self._text.clear()
         self._stamp.clear()
         if content.simulated:
@@ -74,21 +71,6 @@ class Sheet:
         self._write_values(content)
         self._write_stiffness(content)
         self._write_remarks(content)
-
-    def _set_legend(self, axes: Axes, place: dict) -> None:
-        lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
-        looks = [(line.get_label(), line.get_color(), line.get_linestyle()) for line in lines]
-        if looks != self._legends.get(axes):
-            self._legends[axes] = looks
-            options: Row = {
-                "fontsize": 6.5,
-                "frameon": True,
-                "edgecolor": "none",
-                "framealpha": 0.75,
-                "labelspacing": 0.3,
-                "handlelength": 3,
-            }
-            axes.legend(lines, [str(label) for label, _, _ in looks], **options, **place)
 
     def _write_values(self, content: SheetContent) -> None:
         step_in = (_RIGHT_IN - _LEFT_IN + 0.25) / 4
@@ -139,7 +121,8 @@ class Sheet:
             plots = Bbox(
                 ((0.35, _HEIGHT_IN - _PLOTS_BOTTOM_IN), (_RIGHT_IN + 0.1, _HEIGHT_IN - _PLOTS_TOP_IN))
             )
-            return figure_bytes(self.figure, "svg", bbox_inches=plots)
+            with rc_context({"svg.fonttype": "none"}):
+                return figure_bytes(self.figure, "svg", bbox_inches=plots)
         finally:
             self._text.set_visible(True)
 

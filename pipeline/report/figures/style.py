@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from pipeline.report.text import SUBSCRIPT
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-INK, GREY, PALE = "#1c2530", "#7d8790", "#d7e6f1"
+INK, GREY, PALE, GRID = "#1c2530", "#7d8790", "#d7e6f1", "#e6e9ec"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, GREY)
 MARKERS = "osD^vP*X"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), "-", "--")
@@ -25,6 +25,8 @@ SIMULATED = "SIMULATED DATA"
 
 _RC: dict[Any, Any] = {
     "font.size": 8.5,
+    # Where a browser sets the text, Verdana has the same widths.
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],
     "axes.titlesize": 9,
     "axes.titlelocation": "left",
     # A fixed place spares measuring every axis to find one.
@@ -37,7 +39,7 @@ _RC: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 7),
-    "grid.color": "#e6e9ec",
+    "grid.color": GRID,
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.1,
     "lines.markersize": 3.5,
