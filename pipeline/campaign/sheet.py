@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -35,12 +36,17 @@ def read_sheet(
     return found[0] if not found[0][2] else max(found, key=lambda each: len(each[0][each[1]]))
 
 
+def _tidy(text: str) -> str:
+    """Texts that look alike must be equal, or one series would become two."""
+    return unicodedata.normalize("NFC", re.sub("[\u00a0\u202f]", " ", re.sub("[\0\u200b]", "", text))).strip()
+
+
 def _csv_rows(text: str, separator: str) -> Cells:
     try:
         rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True))
     except csv.Error:
         return []
-    return [[cell.strip() for cell in row] for row in rows]
+    return [[_tidy(cell) for cell in row] for row in rows]
 
 
 def _worksheets(content: bytes) -> list[Cells]:
@@ -73,4 +79,4 @@ def _value(cell: Any, written: Any) -> Any:
         return written.value if written.data_type == "f" and cell.data_type != "str" else ""
     if isinstance(cell.value, int | float) and re.search(r'%(?![^"]*")', cell.number_format or ""):
         return f"{100 * cell.value:.12g} %"
-    return cell.value.strip() if isinstance(cell.value, str) else cell.value
+    return _tidy(cell.value) if isinstance(cell.value, str) else cell.value

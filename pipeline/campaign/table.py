@@ -16,6 +16,12 @@ from pipeline.errors import LogError, SettingsError
 from pipeline.inputs import as_text, parse_value
 from pipeline.logs.numbers import decimal_votes, is_ambiguous, is_missing, parse_number
 
+# Spreadsheets often end in such rows, which would count as specimens.
+_SUMMARY_ROW = re.compile(
+    r"(?i)((grand |sub)?total|sum|summe|gesamt|mean|average|avg|mittel(wert)?|mw|moyenne|media|median|"
+    r"min(imum)?|max(imum)?|st(d|andard)?\.? ?dev(iation)?|std|sd|stabw|standardabweichung|cov)\W*"
+)
+
 
 @dataclass
 class TableRow:
@@ -198,6 +204,11 @@ def _row(
                 faults.append(str(error))
     if id_column not in values:
         table.notices.append(f"{table.name}: line {line} has no {id_column} and is not used.")
+        return None
+    if _SUMMARY_ROW.fullmatch(values[id_column]):
+        table.notices.append(
+            f"{table.name}: line {line} ({values[id_column]}) looks like a summary and is not used. If it is a test, rename it."
+        )
         return None
     fault = f"{table.name}, line {line}: {'; '.join(faults)}." if faults else None
     return TableRow(

@@ -46,12 +46,20 @@ def find_curve(lines: list[str], dialect: Dialect) -> tuple[Block, list[str]]:
                 f"{curve.rows[-1] + 1}. Save each test as a file of its own, under one header."
             )
         notes.append(f"Another table, at {name_lines(block.rows)}, is not part of the curve.")
+    notes += doubt_above(lines, curve.rows[0], dialect)
     if curve.remarks:
         notes.append(f"Text among the curve's rows was passed over, at {name_lines(curve.remarks)}.")
     after = [at for at in range(blocks[-1].rows[-1] + 1, len(lines)) if kinds[at] is not Line.BLANK]
     if after:
         notes.append(f"Text below the table was passed over, at {name_lines(after)}.")
     return curve, notes[:10]
+
+
+def doubt_above(lines: list[str], first_row: int, dialect: Dialect) -> list[str]:
+    """A note if the line above the curve, taken for a setting, might be its first row."""
+    if first_row and _kind(lines[first_row - 1], dialect) is Line.DAMAGED:
+        return [f"Line {first_row} has numbers after a word, and was taken as part of the header."]
+    return []
 
 
 def name_lines(indices: list[int]) -> str:

@@ -112,6 +112,10 @@ def _refuse_long_lines(content: bytes) -> None:
 
 def _guess_code_page(content: bytes) -> str:
     sample = b"\n".join(line for line in content[:262144].splitlines() if not line.isascii())[:20000]
+    # Legacy text hardly ever forms valid UTF-8 by chance, so that is UTF-8 with a stray byte.
+    as_utf8 = sample.decode("utf-8", "replace")
+    if 0 < 2 * as_utf8.count("\ufffd") <= sum(not each.isascii() for each in as_utf8):
+        return "utf-8"
     for encoding, words in _TELLING_WORDS.items():
         if re.search(words, sample.decode(encoding, "replace")):
             return encoding

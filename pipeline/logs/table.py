@@ -87,7 +87,10 @@ def _read_regular(text: bytes, dialect: Dialect, encoding: str, decimal: str | N
     width = max(dialect.numeric) + 1
     header = find_header(above, dialect, line, width)
     rows = range(len(above), len(above) + parsed.num_rows)
-    return Table(_columns(header, values[:width], set()), rows, encoding, dialect.separator, marks[0])
+    notes = blocks.doubt_above(above, len(above), dialect)
+    return Table(
+        _columns(header, values[:width], set()), rows, encoding, dialect.separator, marks[0], notes=notes
+    )
 
 
 def _read_irregular(text: bytes, dialect: Dialect, encoding: str, decimal: str | None) -> Table:

@@ -181,3 +181,17 @@ def test_loose_logs_have_no_outliers_and_no_characteristic_value(tmp_path):
     assert [
         (each.specimens.outlier_f_max.sum(), each.series.characteristic.notna().any()) for each in found
     ] == [(0, False), (1, True)]
+
+
+@pytest.mark.parametrize("word", ["Total", "Mittelwert:", "Std. dev."])
+def test_a_summary_row_is_no_specimen(tmp_path, word):
+    results = results_of(tmp_path, {"specimens.csv": f"specimen_id,f_max_N\na,1000\nb,1200\n{word},2200\n"})
+    assert results.specimens.specimen_id.tolist() == ["a", "b"]
+    assert "line 4" in results.manifest["notices"][0]
+
+
+def test_names_that_look_alike_are_one_series(tmp_path):
+    table = (
+        "specimen_id,f_max_N,series,note\na,1000,Föhre 1,\nb,1200,Fo\u0308hre\u00a01,".encode() + b"\xff\n"
+    )
+    assert results_of(tmp_path, {"specimens.csv": table}).specimens.series.tolist() == ["Föhre 1"] * 2

@@ -148,3 +148,8 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(decoding, "MAX_FILE_BYTES", 100)
     with pytest.raises(LogError, match="the limit is"):
         read(tmp_path, LAYOUTS["labview"])
+
+
+def test_a_first_row_that_is_taken_for_a_setting_is_named(tmp_path):
+    log = read(tmp_path, "t [s];F [N];w [mm]\nabout 0;0.1;0.0\n" + rows("{t};{f};{w}"))
+    assert (len(log), log.attrs["notes"][0][:6]) == (40, "Line 2")
