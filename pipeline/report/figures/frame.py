@@ -24,11 +24,11 @@ _KEY_IN, _ROW_IN, _PAD_IN = 0.28, 0.125, 0.05
 
 
 class Frame(Artist):
-    """Takes the limits, the lines and the labels from its axes. `legend` is a corner of the plot, or "beside"."""
+    """Takes the limits, the lines and the labels from its axes."""
 
-    def __init__(self, axes: Axes, box: Box, page_in: tuple[float, float], legend: str) -> None:
+    def __init__(self, axes: Axes, box: Box, page_in: tuple[float, float], *, legend_beside: bool) -> None:
         super().__init__()
-        self._axes_shown, self._box, self._legend = axes, box, legend
+        self._axes_shown, self._box, self._legend_beside = axes, box, legend_beside
         self._from_inches = (
             Affine2D().scale(1 / page_in[0], -1 / page_in[1]).translate(0, 1) + axes.figure.transFigure
         )
@@ -83,8 +83,24 @@ class Frame(Artist):
         renderer.draw_path(context, path, self._from_inches)
         context.restore()
 
+    def _legend_corner(self, wide_in: float, tall_in: float) -> tuple[float, float]:
+        """Beside the plot, or in the corner where it hides the least of the curves."""
+        axes, (left, top, width, height) = self._axes_shown, self._box
+        if self._legend_beside:
+            return left + width + 0.1, top + (height - tall_in) / 2
+        points = np.concatenate([np.empty((0, 2)), *(line.get_xydata() for line in axes.lines)])
+        across, up = axes.transLimits.transform(points).T
+        x_in, y_in = left + across * width, top + (1 - up) * height
+        east, south = left + width - _PAD_IN - wide_in, top + height - _PAD_IN - tall_in
+        corners = [(east, south), (left + _PAD_IN, top + _PAD_IN), (east, top + _PAD_IN)]
+        return min(
+            corners,
+            key=lambda at: np.sum(
+                (at[0] <= x_in) & (x_in <= at[0] + wide_in) & (at[1] <= y_in) & (y_in <= at[1] + tall_in)
+            ),
+        )
+
     def _draw_legend(self, renderer: Any) -> None:
-        left, top, width, height = self._box
         lines = [
             (line, label)
             for line in self._axes_shown.lines
@@ -93,11 +109,7 @@ class Frame(Artist):
         wide_in = (
             _KEY_IN + _PAD_IN + max((label_width_in(label, _LEGEND_SIZE) for _, label in lines), default=0)
         )
-        x, y = {
-            "beside": (left + width + 0.1, top + (height - len(lines) * _ROW_IN) / 2),
-            "upper left": (left + _PAD_IN, top + _PAD_IN),
-            "lower right": (left + width - _PAD_IN - wide_in, top + height - _PAD_IN - len(lines) * _ROW_IN),
-        }[self._legend]
+        x, y = self._legend_corner(wide_in, len(lines) * _ROW_IN)
         for row, (line, label) in enumerate(lines):
             middle = y + (row + 0.5) * _ROW_IN
             self._key.update_from(line)

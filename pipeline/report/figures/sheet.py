@@ -24,12 +24,12 @@ _LEFT_IN, _RIGHT_IN = 0.5, 7.8
 _PLOTS_TOP_IN, _PLOTS_BOTTOM_IN = 0.78, 7.75
 _SIZE, _LINE_IN = 6.8, 0.128
 _PAGE_IN = (_WIDTH_IN, _HEIGHT_IN)
-_PLOTS: tuple[tuple[Callable[..., None], Box, str], ...] = (
-    (curves.force_over_time, (0.98, 1.05, 5.65, 1.45), "beside"),
-    (curves.force_over_slip, (0.98, 3.15, 3.05, 2.05), "lower right"),
-    (curves.loop_enlarged, (4.72, 3.15, 3.05, 2.05), "lower right"),
-    (curves.gauge_traces, (0.98, 5.85, 3.05, 1.48), "upper left"),
-    (curves.slip_traces, (4.72, 5.85, 3.05, 1.48), "upper left"),
+_PLOTS: tuple[tuple[Callable[..., None], Box], ...] = (
+    (curves.force_over_time, (0.98, 1.05, 5.65, 1.45)),
+    (curves.force_over_slip, (0.98, 3.15, 3.05, 2.05)),
+    (curves.loop_enlarged, (4.72, 3.15, 3.05, 2.05)),
+    (curves.gauge_traces, (0.98, 5.85, 3.05, 1.48)),
+    (curves.slip_traces, (4.72, 5.85, 3.05, 1.48)),
 )
 
 
@@ -38,12 +38,14 @@ class Sheet:
 
     def __init__(self) -> None:
         self.figure = Figure(figsize=_PAGE_IN)
-        self._axes = [self._add_axes(box, legend) for _, box, legend in _PLOTS]
+        self._axes = [
+            self._add_axes(box, legend_beside=plot is curves.force_over_time) for plot, box in _PLOTS
+        ]
         self._text, self._stamp = Lettering(_PAGE_IN), Lettering(_PAGE_IN)
         for lettering in (self._text, self._stamp):
             self.figure.add_artist(lettering)
 
-    def _add_axes(self, box: Box, legend: str) -> Axes:
+    def _add_axes(self, box: Box, *, legend_beside: bool) -> Axes:
         left, top, width, height = box
         axes = self.figure.add_axes(
             (left / _WIDTH_IN, 1 - (top + height) / _HEIGHT_IN, width / _WIDTH_IN, height / _HEIGHT_IN),
@@ -51,12 +53,12 @@ class Sheet:
         )
         axes.set_axis_off()
         axes.set_autoscale_on(False)
-        self.figure.add_artist(Frame(axes, box, _PAGE_IN, legend))
+        self.figure.add_artist(Frame(axes, box, _PAGE_IN, legend_beside=legend_beside))
         return axes
 
     def fill(self, content: SheetContent, curve: pa.Table) -> None:
         samples = curves.Samples.of(curve)
-        for axes, (plot, _, _) in zip(self._axes, _PLOTS, strict=True):
+        for axes, (plot, _) in zip(self._axes, _PLOTS, strict=True):
             for line in list(axes.lines):
                 line.remove()
             plot(axes, samples, content)
