@@ -1,13 +1,13 @@
 """`loadslip run`: the flow on a server that lives as long as the run."""
 
 import contextlib
-import gc
 import importlib.util
 import logging
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from flows.locking import run_lock
+from flows.preloading import preload
 from flows.request import Request
 from flows.server import OwnServer, any_free_port, configure_prefect, users_server
 from flows.summary import summarise
@@ -53,13 +53,9 @@ def _run_flow(request: Request, dask_address: str | None) -> "Outcome":
             server = OwnServer(request.lab.state / "prefect", any_free_port(), embedded=True)
             server.start()
             cleanup.callback(server.stop)
-        # Collecting garbage while thousands of classes are made would cost a tenth of the start.
-        gc.disable()
+        preload(report=request.report)
         from flows.evaluate import evaluate_lab
 
-        _load_libraries(request)
-        gc.freeze()
-        gc.enable()
         if server:
             server.await_ready()
             cleanup.callback(_flush_prefect)
@@ -70,18 +66,6 @@ def _run_flow(request: Request, dask_address: str | None) -> "Outcome":
             task_runner=_task_runner(request, dask_address), flow_run_name=f"run {request.lab.root.name}"
         )
         return flow(str(request.lab.root), force=request.force)
-
-
-def _load_libraries(request: Request) -> None:
-    """The server takes seconds to start on another core, which is time enough for these."""
-    for module in (
-        "pipeline.evaluation.release",
-        "pipeline.evaluation.batch",
-        "statsmodels.regression.linear_model",
-    ):
-        importlib.import_module(module)
-    if request.report:
-        importlib.import_module("pipeline.report.site")
 
 
 def _task_runner(request: Request, dask_address: str | None) -> Any:

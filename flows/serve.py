@@ -1,7 +1,6 @@
 """`loadslip serve`: the drop folder and the nightly run, until Ctrl-C or SIGTERM."""
 
 import contextlib
-import importlib
 import os
 import signal
 import threading
@@ -14,6 +13,7 @@ from filelock import FileLock, Timeout
 
 from flows.locking import run_lock
 from flows.nightly import last_night, next_night, record_night
+from flows.preloading import preload
 from flows.request import Request
 from flows.server import OwnServer, configure_prefect, port_is_free, users_server
 from flows.summary import summarise
@@ -83,13 +83,7 @@ class _Service:
             self.watcher.look(time.monotonic())
             if self.server:
                 self.server.start()
-            for module in (
-                "flows.deployments",
-                "pipeline.evaluation.release",
-                "pipeline.report.site",
-                "statsmodels.regression.linear_model",
-            ):
-                importlib.import_module(module)
+            preload(report=True)
             if self.server:
                 self.server.await_ready()
         except (LoadslipError, OSError) as error:

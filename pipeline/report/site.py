@@ -15,6 +15,7 @@ from pipeline.report.pages import write_page
 from pipeline.report.sections import (
     about,
     attention,
+    curves,
     fasteners,
     fits,
     models,
@@ -33,7 +34,7 @@ from pipeline.results.loading import load_results
 WORKBOOK = "results.xlsx"
 _AFTER_THE_FINDINGS = (
     series.statistics,
-    series.curves,
+    curves.overlays,
     trends.capacity_trends,
     models.capacity_models,
     fits.interaction,

@@ -89,28 +89,35 @@ def _add_table(book: Workbook, title: str, table: str, frame: pd.DataFrame) -> N
     if table == "specimens":
         names.sort(key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST))
     headings = [plain_label(heading(described.get(name) or column_named(name))) for name in names]
-    rows = [list(row.values()) for row in records(frame[names])]
+    shown = frame[names]
+    first = [list(row.values()) for row in records(shown[:200])]
+    # A part at a time, since a large campaign's rows as Python objects would fill the memory.
+    rows = (
+        row.values() for start in range(0, len(shown), 5000) for row in records(shown[start : start + 5000])
+    )
     widths = [
-        min(40, 2 + max([9, *(len(row[index]) for row in rows[:200] if isinstance(row[index], str))]))
+        min(40, 2 + max([9, *(len(row[index]) for row in first if isinstance(row[index], str))]))
         for index in range(len(names))
     ]
     _add_sheet(book, title, headings, rows, widths)
 
 
 def _add_sheet(
-    book: Workbook, title: str, headings: list[str], rows: list[Any], widths: Iterable[int]
+    book: Workbook, title: str, headings: list[str], rows: Iterable[Any], widths: Iterable[int]
 ) -> None:
     sheet = book.create_sheet(title)
     for index, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(index)].width = width
     sheet.freeze_panes = "B2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{len(rows) + 1}"
     header = [_text_cell(sheet, text) for text in headings]
     for cell in header:
         cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
     sheet.append(header)
+    last = 1
     for row in rows:
         sheet.append([_cell(sheet, value) for value in row])
+        last += 1
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{last}"
 
 
 def _cell(sheet: Any, value: Any) -> Any:

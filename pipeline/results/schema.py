@@ -210,7 +210,7 @@ TABLES = {
             _MODEL,
             _text("level", "Level", "`mean` or `characteristic`."),
             Column("observed", "Test", "The test's value, in the quantity's unit."),
-            Column("predicted", "Model", "The model's value."),
+            Column("predicted", "Predicted", "The model's value."),
             _text("mode", "Mode", "The Johansen mode behind a lateral capacity."),
             Column("in_range", "In range", "The specimen is inside the model's range of validity.", "flag"),
             Column(

@@ -2,7 +2,7 @@ from pipeline.simulation.demo import demo_files
 from tests.support import ROOT
 
 
-def test_the_shipped_demo_is_what_the_simulator_makes():
+def test_the_shipped_demo_is_small_whole_and_labelled():
     folder = ROOT / "raw_data" / "demo"
     assert sum(path.stat().st_size for path in folder.rglob("*")) < 3e6
     assert {path.relative_to(folder).as_posix() for path in folder.rglob("*.*")} == set(demo_files())

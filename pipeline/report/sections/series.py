@@ -1,25 +1,20 @@
-"""Each series' statistics and box plots, and its curves laid over each other."""
+"""Each series' statistics and box plots."""
 
 import numpy as np
 import pandas as pd
 
 from pipeline.arrays import Row
-from pipeline.files import digest
-from pipeline.flags import FLAGS
 from pipeline.report.blocks import (
     Block,
     Details,
-    Gallery,
     Heading,
     Paragraph,
     Section,
     Table,
-    joined,
     subscripted,
-    tagged,
     without_empty_columns,
 )
-from pipeline.report.figures.series import box_plots, overlay
+from pipeline.report.figures.series import box_plots
 from pipeline.report.source import Kind, Source, records
 from pipeline.report.text import (
     MISSING,
@@ -28,7 +23,6 @@ from pipeline.report.text import (
     heading,
     number,
     percent,
-    plain_label,
     with_unit,
 )
 from pipeline.report.values import outlying_quantities
@@ -204,42 +198,3 @@ def _findings(kind: Kind, rows: list[Row]) -> list[str]:
             f"%{' in the median series' * (len(scatter) > 1)}."
         )
     return [text]
-
-
-def curves(source: Source) -> Section:
-    pictures = []
-    for kind in source.kinds:
-        logged: dict[str, list[Row]] = {}
-        for test in (
-            test for test in source.specimens if test["curve_file"] and (test["kind"] or "") == kind.name
-        ):
-            logged.setdefault(test["series"], []).append(test)
-        for name, tests in logged.items():
-            shown = [{"curve_file": test["curve_file"], "state": _state(test)} for test in tests]
-            caption = joined(
-                (tagged("span", f"{place} " + source.test_link(test)) for place, test in enumerate(tests, 1)),
-                " · ",
-            )
-            hashes = digest([source.manifest["curves"][test["curve_file"]] for test in tests])
-            description = f"{kind.title}: curves of series {plain_label(name)}"
-            pictures.append(
-                source.picture(
-                    description,
-                    overlay,
-                    f"Series {kind.series_label(name)}",
-                    shown,
-                    source.results.folder / "curves",
-                    caption=caption,
-                    input_sha256=hashes,
-                )
-            )
-    intro = Paragraph("The numbers stand at the peaks, and the links lead to each test's sheet.")
-    return Section("curves", "Curves", [intro, Gallery(pictures)] if pictures else [])
-
-
-def _state(test: Row) -> str:
-    if test["excluded"]:
-        return "Excluded"
-    if {"f_max_N", "f_15_N", "rho_12_kg_m3"} & set(outlying_quantities(test)):
-        return "Outlier"
-    return "Flagged" if any(FLAGS[code].needs_attention for code in test["flags"]) else "Used"
