@@ -207,7 +207,8 @@ def _row(
         return None
     if _SUMMARY_ROW.fullmatch(values[id_column]):
         table.notices.append(
-            f"{table.name}: line {line} ({values[id_column]}) looks like a summary and is not used. If it is a test, rename it."
+            f"{table.name}: line {line} ({values[id_column]}) looks like a summary and is not used. "
+            "If it is a test, rename it."
         )
         return None
     fault = f"{table.name}, line {line}: {'; '.join(faults)}." if faults else None
