@@ -11,7 +11,7 @@ from prefect.futures import as_completed
 from flows import tasks
 from flows.request import Request
 from flows.workers import default_jobs, worker_pool
-from pipeline.campaign.discovery import CampaignFolder
+from pipeline.campaign.discovery import DESCRIBING_FILES, CampaignFolder
 from pipeline.errors import LoadslipError, SettingsError
 from pipeline.evaluation.plan import Plan, plan_campaign
 from pipeline.evaluation.survey import Survey, stamps_of
@@ -82,9 +82,7 @@ def _evaluate(request: Request, folder: CampaignFolder, outcome: Outcome) -> Non
     unsettled = frozenset(
         path for path in stamps if settled is not None and settled.get(path) != stamps[path]
     )
-    if unsettled & set(
-        folder.named("campaign.toml", "specimens.csv", "specimens.xlsx", "fasteners.csv", "fasteners.xlsx")
-    ):
+    if unsettled & set(folder.named(*DESCRIBING_FILES)):
         return
     survey = Survey.of(lab, folder, afresh=request.force)
     if not request.force and survey.is_published(lab, manifest) and not (request.prune and manifest["stale"]):

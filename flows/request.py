@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
-from pipeline.campaign.discovery import CampaignFolder
+from pipeline.campaign.discovery import SETTINGS_NAME, CampaignFolder
 from pipeline.errors import ResultsError
 from pipeline.evaluation.survey import Stamps, Survey, campaign_folders
 from pipeline.lab import Lab
@@ -58,7 +58,7 @@ class Request:
             return True
         if not manifest:
             return any(
-                path.casefold() != "campaign.toml" and not path.casefold().startswith("readme")
+                path.casefold() != SETTINGS_NAME and not path.casefold().startswith("readme")
                 for path in folder.files
             )
         survey = Survey.of(self.lab, folder)

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 
 DEFAULT_CAMPAIGN = "default"
 SETTINGS_NAME = "campaign.toml"
+DESCRIBING_FILES = (SETTINGS_NAME, "specimens.csv", "specimens.xlsx", "fasteners.csv", "fasteners.xlsx")
 LOG_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".asc", ".tra", ".lvm")
 
 _UNSEEN = re.compile(

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 
-import pandas as pd
 import pyarrow as pa
 
 from pipeline.arrays import Row
@@ -14,7 +13,7 @@ from pipeline.evaluation.collection import Collection
 from pipeline.evaluation.rows import own_columns
 from pipeline.inputs import FASTENER_RESULTS, suggestion
 from pipeline.models.catalogue import MODELS
-from pipeline.results.parquet import to_table
+from pipeline.results.parquet import records, to_table
 from pipeline.results.schema import TABLES, columns_of
 from pipeline.settings import Evaluation
 from pipeline.stats.angle_fits import angle_fits
@@ -50,9 +49,9 @@ def assemble(campaign: Campaign, found: Collection) -> dict[str, pa.Table]:
         row for fit in settings.fits for row in angle_fits(specimens, series.to_pandas(), fit)
     ]
     tables = {
-        "specimens": to_table("specimens", _records(specimens), extra),
+        "specimens": to_table("specimens", records(specimens), extra),
         "series": series,
-        "fasteners": to_table("fasteners", _records(fasteners)),
+        "fasteners": to_table("fasteners", records(fasteners)),
         "fastener_series": to_table("fastener_series", fastener_series),
         "predictions": to_table("predictions", predictions),
         "missing_inputs": to_table("missing_inputs", missing_inputs),
@@ -60,11 +59,6 @@ def assemble(campaign: Campaign, found: Collection) -> dict[str, pa.Table]:
         "fits": to_table("fits", fits),
     }
     return {name: tables[name] if name in tables else to_table(name, getattr(found, name)) for name in TABLES}
-
-
-def _records(frame: pd.DataFrame) -> list[Row]:
-    columns = [frame[name].tolist() for name in frame.columns]
-    return [dict(zip(frame.columns, values, strict=True)) for values in zip(*columns, strict=True)]
 
 
 def _extra_columns(campaign: Campaign) -> list[Column]:

@@ -6,6 +6,7 @@ from pathlib import PurePosixPath
 from pipeline.campaign.discovery import LOG_SUFFIXES, CampaignFolder, find_campaigns
 from pipeline.files import digest
 from pipeline.lab import Lab
+from pipeline.logs.decoding import MAX_FILE_BYTES
 from pipeline.results.hashes import FileHashes
 from pipeline.results.manifest import Manifest, is_intact
 from pipeline.version import program_version
@@ -13,7 +14,6 @@ from pipeline.version import program_version
 Stamps = dict[str, dict[str, tuple[int, int]]]
 """For each campaign, its files' sizes and times."""
 
-_MAX_HASHED_BYTES = 500 * 1000**2
 _READ_SUFFIXES = (*LOG_SUFFIXES, ".toml", ".xlsx")
 
 
@@ -30,7 +30,7 @@ class Survey:
             path: stat
             for path, stat in folder.files.items()
             if stat
-            and stat.st_size <= _MAX_HASHED_BYTES
+            and stat.st_size <= MAX_FILE_BYTES
             and PurePosixPath(path).suffix.casefold() in _READ_SUFFIXES
         }
         found = hashes.of_many({folder.path / path: stat for path, stat in read.items()})

@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from markupsafe import Markup, escape
 
-from pipeline.report.text import SUBSCRIPT
+from pipeline.report.text import MISSING, SUBSCRIPT
 
 _SYMBOL = re.compile(r"\b([FKMRVfklsw]|ρ)_(max|est|ser|ax|lat|tens|ef|15|δ|[ieksy])\b")
 
@@ -85,9 +85,11 @@ class Section:
     """Its part of the headline findings."""
 
 
-def without_empty_columns(table: Table, empty: Sequence[str]) -> Table:
+def without_empty_columns(table: Table) -> Table:
     kept = [
-        index for index in range(len(table.headings)) if any(row[index] not in empty for row in table.rows)
+        index
+        for index in range(len(table.headings))
+        if any(row[index] not in ("", MISSING) for row in table.rows)
     ]
     return Table(
         [table.headings[index] for index in kept],

@@ -1,9 +1,8 @@
 """A campaign's report: its page, its figures, its sheets and its workbook."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from pipeline.arrays import Row
 from pipeline.files import explain, json_bytes, read_json, remove_others, write_atomically
@@ -24,12 +23,13 @@ from pipeline.report.sections import (
     stiffness,
     trends,
 )
-from pipeline.report.source import Source, records, sheet_path
+from pipeline.report.source import Source, sheet_path
 from pipeline.report.state import STATE, stamp
 from pipeline.report.text import campaign_size, local_time
 from pipeline.report.values import SheetContent
 from pipeline.report.workbook import workbook_files
 from pipeline.results.loading import load_results
+from pipeline.results.parquet import records
 
 WORKBOOK = "results.xlsx"
 _AFTER_THE_FINDINGS = (
@@ -93,39 +93,28 @@ class CampaignSite:
         shared: Row = {"campaign": source.title, "simulated": source.simulated}
         for name, content in self._sheets.items():
             files: Row = {suffix: Path(sheet_path(name, suffix)).name for suffix in ("svg", "pdf")}
-            self._write(
-                sheet_path(name, "html"),
-                partial(write_page, template="sheet.html", sheet=content, **files, **shared),
-            )
+            self._write_page(sheet_path(name, "html"), "sheet.html", sheet=content, **files, **shared)
         heading: Row = {
             "size": campaign_size(source.manifest["counts"]),
             "description": source.settings.get("description"),
             "evaluated_at": local_time(source.manifest["evaluated_at"]),
         }
-        self._write(
-            "index.html",
-            partial(
-                write_page,
-                template="campaign.html",
-                sections=self._sections,
-                workbook=WORKBOOK,
-                **heading,
-                **shared,
-            ),
+        self._write_page(
+            "index.html", "campaign.html", sections=self._sections, workbook=WORKBOOK, **heading, **shared
         )
 
     def finish(self) -> list[str]:
         """Remove what is obsolete, and return what could not be written."""
+        kept = {Path(file).name for file in self._files}
         for part in ("", "figures", "sheets"):
-            kept = {Path(file).name for file in self._files}
             remove_others(self.folder / part, kept, only="*" if part else ".*.tmp")
         self._save_state(None if self._failures else stamp(self._source.manifest))
         return self._failures
 
-    def _write(self, file: str, write: Callable[[Path], None]) -> None:
+    def _write_page(self, file: str, template: str, **values: Any) -> None:
         self._files.append(file)
         try:
-            write(self.folder / file)
+            write_page(self.folder / file, template, **values)
         except OSError as error:
             self._failures.append(f"{file} cannot be written: {explain(error)}")
 

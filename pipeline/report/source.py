@@ -8,11 +8,11 @@ import pandas as pd
 
 from pipeline.arrays import Row
 from pipeline.files import safe_name
-from pipeline.inputs import as_text
 from pipeline.report.blocks import Picture, link
 from pipeline.report.drawing import Drawing
 from pipeline.report.text import column_named, with_unit
 from pipeline.results.loading import Results
+from pipeline.results.parquet import records
 
 GEOMETRY = ("l_e_mm", "gamma_deg", "epsilon_deg")
 _KINDS = {
@@ -34,23 +34,13 @@ _STRENGTHS = {
 }
 
 
-def records(frame: pd.DataFrame) -> list[Row]:
-    """Rows of plain values, with None for what is missing."""
-    columns = [[_plain(value) for value in frame[name].tolist()] for name in frame.columns]
-    return [dict(zip(frame.columns, values, strict=True)) for values in zip(*columns, strict=True)]
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else None if value != value else value
-
-
 def sheet_path(specimen_id: str, suffix: str) -> str:
     return f"sheets/{safe_name(specimen_id)}.{suffix}"
 
 
-def stated(column: str, value: Any) -> str:
+def stated(column: str, value: float) -> str:
     """Such as `γ = 30°`."""
-    return f"{column_named(column).label} = {as_text(value) if isinstance(value, str) else with_unit(value, column)}"
+    return f"{column_named(column).label} = {with_unit(value, column)}"
 
 
 class Kind:

@@ -42,8 +42,11 @@ def percent(share: float | None) -> str:
 
 
 def with_unit(value: float | None, column: str) -> str:
-    unit = "" if is_missing(value) else split_unit(column)[1]
-    return number(value, column) + (unit if unit in ("", "°") else f" {unit}")
+    return number(value, column) + ("" if is_missing(value) else _after_a_number(split_unit(column)[1]))
+
+
+def _after_a_number(unit: str) -> str:
+    return unit if unit in ("", "°") else f" {unit}"
 
 
 def column_named(name: str) -> Column:
@@ -64,8 +67,7 @@ def group_label(group: str) -> str:
     if not (found := re.fullmatch(r"(\w+)=(.*?)(, end grain)?", group, re.DOTALL)):
         return group
     column = column_named(found[1])
-    unit = column.unit if column.unit in ("", "°") else f" {column.unit}"
-    return f"{column.label} = {found[2]}{unit}{found[3] or ''}"
+    return f"{column.label} = {found[2]}{_after_a_number(column.unit)}{found[3] or ''}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -15,9 +15,10 @@ from openpyxl.utils import get_column_letter
 
 from pipeline.columns import Column, split_unit
 from pipeline.report.sections.about import flat_settings
-from pipeline.report.source import Source, records
+from pipeline.report.source import Source
 from pipeline.report.text import column_named, heading, local_time, plain_label, state_warning
 from pipeline.results.loading import load_results
+from pipeline.results.parquet import records
 from pipeline.results.schema import columns_of
 
 _SHEETS = {

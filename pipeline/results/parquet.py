@@ -1,6 +1,7 @@
 """Rows and arrays as Parquet of the declared types. What is missing becomes null."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +10,9 @@ import pyarrow.parquet as pq
 from pipeline.arrays import Array, Row
 from pipeline.columns import Column
 from pipeline.results.schema import CURVES, TABLES
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _TYPES = {
     "number": pa.float64(),
@@ -38,6 +42,16 @@ def _array(column: Column, values: list) -> pa.Array:
             for text in values
         ]
     return pa.array(values, _TYPES[column.type], from_pandas=True)
+
+
+def records(frame: "pd.DataFrame") -> list[Row]:
+    """Rows of plain values, with None for what is missing."""
+    columns = [[_plain(value) for value in frame[name].tolist()] for name in frame.columns]
+    return [dict(zip(frame.columns, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else None if value != value else value
 
 
 def table_bytes(table: pa.Table) -> bytes:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from pipeline.arrays import Row
 from pipeline.report.blocks import Block, Details, Paragraph, Section, Table, tagged
-from pipeline.report.source import Source, records
+from pipeline.report.source import Source
 from pipeline.report.text import local_time
+from pipeline.results.parquet import records
 from pipeline.settings import SeriesSettings
 
 _SHOWN_ABOVE = ("title", "credit", "description")

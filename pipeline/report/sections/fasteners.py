@@ -15,8 +15,9 @@ from pipeline.report.blocks import (
 from pipeline.report.figures.fasteners import fastener_curves
 from pipeline.report.sections.series import statistics_table
 from pipeline.report.sections.specimens import remarks
-from pipeline.report.source import Source, records
-from pipeline.report.text import MISSING, column_named, heading, listed, number, with_unit
+from pipeline.report.source import Source
+from pipeline.report.text import column_named, heading, listed, number, with_unit
+from pipeline.results.parquet import records
 
 
 def fasteners(source: Source) -> Section:
@@ -58,7 +59,7 @@ def fasteners(source: Source) -> Section:
             cells,
             (0, len(FASTENER_RESULTS) + 1),
         )
-        blocks.append(Details("The single tests", [without_empty_columns(table, ("", MISSING))]))
+        blocks.append(Details("The single tests", [without_empty_columns(table)]))
         if means := [
             f"{column_named(row['quantity']).label} = {with_unit(row['mean'], row['quantity'])}"
             for row in rows

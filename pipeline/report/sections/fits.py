@@ -5,8 +5,9 @@ from collections import defaultdict
 from pipeline.arrays import Row
 from pipeline.report.blocks import Block, Details, Heading, Paragraph, Section, Table, joined, subscripted
 from pipeline.report.figures.models import angle_rules, interaction_diagrams
-from pipeline.report.source import Source, records
+from pipeline.report.source import Source
 from pipeline.report.text import MISSING, column_named, counted, fixed, group_label, listed, number
+from pipeline.results.parquet import records
 from pipeline.settings import AngleFit
 from pipeline.stats.angle_fits import RULES, fit_points
 from pipeline.stats.exponent import combined_tests, exponent_group

@@ -21,8 +21,9 @@ from pipeline.report.blocks import (
     without_empty_columns,
 )
 from pipeline.report.figures.models import against
-from pipeline.report.source import Source, records
+from pipeline.report.source import Source
 from pipeline.report.text import MISSING, column_named, counted, fixed, group_label, percent
+from pipeline.results.parquet import records
 
 _MIN_GROUP = 5
 _EXPLAINED = (
@@ -121,7 +122,7 @@ def _ranking(
         "Mean test/model",
         "Tests below [%]",
     ]
-    return without_empty_columns(Table(headings, rows, (0, 1, 2)), ("", MISSING))
+    return without_empty_columns(Table(headings, rows, (0, 1, 2)))
 
 
 def _plot(model: Model, tests: pd.DataFrame, fit: Row) -> Row:
@@ -214,13 +215,13 @@ def _missing(source: Source, models: list[Model]) -> list[Block]:
         [joined((tagged("code", name) for name in missing), ", "), joined(each, ", "), str(count)]
         for (missing, count), each in merged.items()
     ]
-    hint = Paragraph(
+    hint = subscripted(
         "Add these columns to the specimen table, or the keys to the fastener's settings. R_ax and "
         "R_lat come from series at γ = 0° and 90°."
     )
     return [
         Details(
             "Models that lack an input",
-            [Paragraph(subscripted(hint.text)), Table(["Missing", "Models", "Tests"], rows, (0, 1))],
+            [Paragraph(hint), Table(["Missing", "Models", "Tests"], rows, (0, 1))],
         )
     ] * bool(rows)

@@ -15,9 +15,8 @@ from pipeline.report.blocks import (
     without_empty_columns,
 )
 from pipeline.report.figures.series import box_plots
-from pipeline.report.source import Kind, Source, records
+from pipeline.report.source import Kind, Source
 from pipeline.report.text import (
-    MISSING,
     column_named,
     counted,
     heading,
@@ -26,6 +25,7 @@ from pipeline.report.text import (
     with_unit,
 )
 from pipeline.report.values import outlying_quantities
+from pipeline.results.parquet import records
 from pipeline.stats.series import is_eligible, is_used
 
 _RULES = {
@@ -37,7 +37,7 @@ _RULES = {
 _EXPLAINED = "Boxes span the quartiles of the values used, and whiskers their least and greatest."
 
 
-def statistics_table(first: list[str], rows: list[tuple[list[str], Row]], text_columns: int = 1) -> Table:
+def statistics_table(first: list[str], rows: list[tuple[list[str], Row]]) -> Table:
     """A table of rows of `series` or `fastener_series`, each after its own first cells."""
     headings = [
         *first,
@@ -64,7 +64,7 @@ def statistics_table(first: list[str], rows: list[tuple[list[str], Row]], text_c
         ]
         for start, row in rows
     ]
-    return without_empty_columns(Table(headings, cells, range(text_columns)), ("", MISSING))
+    return without_empty_columns(Table(headings, cells))
 
 
 def statistics(source: Source) -> Section:

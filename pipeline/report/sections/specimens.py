@@ -4,7 +4,7 @@ from pipeline.arrays import Row
 from pipeline.flags import FLAGS
 from pipeline.report.blocks import Section, Table, joined, subscripted, without_empty_columns
 from pipeline.report.source import Source
-from pipeline.report.text import MISSING, column_named, heading, number
+from pipeline.report.text import column_named, heading, number
 from pipeline.report.values import verdicts
 
 _COLUMNS = (
@@ -40,4 +40,4 @@ def specimens(source: Source) -> Section:
         "Remarks",
     ]
     table = Table(headings, rows, (0, 1, len(headings) - 1), filtered=True)
-    return Section("specimens", "Specimens", [without_empty_columns(table, ("", MISSING))] if rows else [])
+    return Section("specimens", "Specimens", [without_empty_columns(table)] if rows else [])

@@ -5,7 +5,7 @@ from pipeline.report.blocks import Block, Heading, Section, Table, without_empty
 from pipeline.report.figures.models import against
 from pipeline.report.sections.models import comparisons
 from pipeline.report.source import Source
-from pipeline.report.text import MISSING, number
+from pipeline.report.text import number
 from pipeline.stats.series import is_used
 
 _K_SER = "k_ser_N_per_mm"
@@ -64,4 +64,4 @@ def _methods(source: Source) -> list[Block]:
         if plots
         else []
     )
-    return [Heading("By branch and method"), *pictures, without_empty_columns(table, [MISSING])]
+    return [Heading("By branch and method"), *pictures, without_empty_columns(table)]
