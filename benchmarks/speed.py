@@ -15,7 +15,7 @@ import pandas as pd
 import psutil
 
 from benchmarks.campaign import LOGS, ROWS, write_campaign
-from flows.server import any_free_port
+from flows.runtime.server import any_free_port
 from pipeline.curve.window import best_window
 from pipeline.report.state import STATE
 

@@ -9,12 +9,12 @@ from prefect import flow
 from prefect.futures import as_completed
 
 from flows import tasks
-from flows.request import Request
-from flows.workers import default_jobs, worker_pool
+from flows.runtime.options import Request
+from flows.runtime.workers import default_jobs, worker_pool
 from pipeline.campaign.discovery import DESCRIBING_FILES, CampaignFolder
 from pipeline.errors import LoadslipError, SettingsError
-from pipeline.evaluation.plan import Plan, plan_campaign
-from pipeline.evaluation.survey import Survey, stamps_of
+from pipeline.evaluation.fingerprint import Survey, stamps_of
+from pipeline.evaluation.outdated_logs import Plan, plan_campaign
 from pipeline.files import explain
 from pipeline.lab import Lab
 from pipeline.results.manifest import read_manifest
@@ -50,7 +50,7 @@ def evaluate_lab(folder: str, force: bool = False, trigger: str = "manual") -> O
 
             _guarded(outcome, "reports", write_index, request.lab, outcome.failures)
     if trigger != "manual":
-        from flows.artifact import publish_summary
+        from flows.runtime.artifact import publish_summary
 
         publish_summary(request.lab, outcome.evaluated, outcome.failures)
     return outcome
@@ -87,7 +87,7 @@ def _evaluate(request: Request, folder: CampaignFolder, outcome: Outcome) -> Non
     survey = Survey.of(lab, folder, afresh=request.force)
     if not request.force and survey.is_published(lab, manifest) and not (request.prune and manifest["stale"]):
         return
-    from pipeline.evaluation.release import keep_last_results, prune
+    from pipeline.evaluation.publication import keep_last_results, prune
 
     try:
         plan = plan_campaign(lab, survey, force=request.force, unsettled=unsettled)

@@ -6,9 +6,9 @@ from typing import Any, Generic, TypeVar
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from flows.workers import perform
+from flows.runtime.workers import perform
 from pipeline.errors import ResultsError
-from pipeline.evaluation.plan import Plan
+from pipeline.evaluation.outdated_logs import Plan
 from pipeline.lab import Lab
 from pipeline.version import program_version
 
@@ -38,7 +38,7 @@ def _check_worker(version: str, folder: Path) -> None:
 
 @task(name="evaluate logs", task_run_name="{label}", **_OPTIONS)
 def evaluate_logs(label: str, jobs: Parcel[list], work: Path, heavy: bool, version: str) -> int:
-    from pipeline.evaluation.batch import evaluate_batch
+    from pipeline.evaluation.stored_outcomes import evaluate_batch
 
     _check_worker(version, work)
     return perform(heavy, evaluate_batch, jobs.content, work)
@@ -46,7 +46,7 @@ def evaluate_logs(label: str, jobs: Parcel[list], work: Path, heavy: bool, versi
 
 @task(name="publish results", task_run_name="{label}", **_OPTIONS)
 def publish_results(label: str, lab: Lab, plan: Parcel[Plan], trigger: str) -> None:
-    from pipeline.evaluation.release import release
+    from pipeline.evaluation.publication import release
 
     release(lab, plan.content, trigger)
 

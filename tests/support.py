@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline import SettingsError, load_results
-from pipeline.evaluation.batch import evaluate_batch
-from pipeline.evaluation.plan import plan_campaign
-from pipeline.evaluation.release import keep_last_results, release
-from pipeline.evaluation.survey import Survey, campaign_folders
+from pipeline.evaluation.fingerprint import Survey, campaign_folders
+from pipeline.evaluation.outdated_logs import plan_campaign
+from pipeline.evaluation.publication import keep_last_results, release
+from pipeline.evaluation.stored_outcomes import evaluate_batch
 from pipeline.lab import Lab
 from pipeline.report.drawing import draw_all
 from pipeline.report.index_page import write_index

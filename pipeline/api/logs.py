@@ -8,7 +8,7 @@ import pandas as pd
 
 from pipeline.arrays import Row
 from pipeline.errors import LogError
-from pipeline.evaluation.single import Inspected, evaluate_alone, read_alone
+from pipeline.evaluation.log_alone import Inspected, evaluate_alone, read_alone
 from pipeline.results.parquet import to_table
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class LogResult:
 
     def plot(self, path: str | Path | None = None) -> "Figure":
         """The specimen's sheet, as in the report. Saved too if a path (.pdf, .png or .svg) is given."""
-        from pipeline.report.single import plot_test
+        from pipeline.report.plot_alone import plot_test
 
         test = self._inspected
         return plot_test(test.specimen, test.points, test.stiffness, test.curve, Path(path) if path else None)

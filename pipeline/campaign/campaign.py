@@ -7,8 +7,8 @@ from pathlib import Path, PurePosixPath
 from pipeline.arrays import Row
 from pipeline.campaign.discovery import LOG_SUFFIXES, SETTINGS_NAME, CampaignFolder, why_not_a_log
 from pipeline.campaign.ids import lookup_key, parse_id, plain, same_specimen
-from pipeline.campaign.inputs import exclusions, gather_inputs
 from pipeline.campaign.settings_file import for_series, read_settings
+from pipeline.campaign.specimen_inputs import exclusions, gather_inputs
 from pipeline.campaign.table import InputTable, TableRow, read_table
 from pipeline.columns import Column
 from pipeline.errors import SettingsError

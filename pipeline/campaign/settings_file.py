@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 from pipeline.campaign.ids import plain
 from pipeline.errors import LogError, SettingsError
 from pipeline.inputs import suggestion
-from pipeline.logs.decoding import read_bytes, to_utf8
+from pipeline.logs.table.decoding import read_bytes, to_utf8
 from pipeline.settings import SeriesSettings, Settings
 
 _SYNTAX_HINTS = {

@@ -10,11 +10,11 @@ from typing import Any
 
 from pipeline.arrays import Row
 from pipeline.campaign.ids import lookup_key, same_specimen
-from pipeline.campaign.sheet import read_sheet
+from pipeline.campaign.spreadsheet import read_sheet
 from pipeline.columns import Column, split_unit
 from pipeline.errors import LogError, SettingsError
 from pipeline.inputs import as_text, parse_value
-from pipeline.logs.numbers import decimal_votes, is_ambiguous, is_missing, parse_number
+from pipeline.logs.table.numbers import decimal_votes, is_ambiguous, is_missing, parse_number
 
 # Spreadsheets often end in such rows, which would count as specimens.
 _SUMMARY_ROW = re.compile(

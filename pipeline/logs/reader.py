@@ -9,11 +9,11 @@ import numpy as np
 
 from pipeline.arrays import Array, Mask
 from pipeline.errors import LogError
-from pipeline.logs.blocks import name_lines
-from pipeline.logs.refusal import key_for
-from pipeline.logs.roles import GAUGE_ROLES, Roles, assign_roles, find_columns
-from pipeline.logs.signals import is_dead
-from pipeline.logs.table import LogColumn, Table, read_table
+from pipeline.logs.channels.refusal import key_for
+from pipeline.logs.channels.roles import GAUGE_ROLES, Roles, assign_roles, find_columns
+from pipeline.logs.channels.signals import is_dead
+from pipeline.logs.table.curve_rows import name_lines
+from pipeline.logs.table.text_table import LogColumn, Table, read_table
 from pipeline.settings import Channels
 
 MIN_ROWS = 10

@@ -14,8 +14,8 @@ import psutil
 import pyarrow.parquet as pq
 import pytest
 
-from flows.nightly import record_night
-from flows.server import OwnServer, any_free_port
+from flows.runtime.server import OwnServer, any_free_port
+from flows.serving.nightly import record_night
 from pipeline import ResultsError, load_results
 from pipeline.lab import Lab
 from pipeline.results.changes import read_history
@@ -104,7 +104,7 @@ def test_the_drop_folder(tmp_path):
         assert "drop: slow.txt" in [run["name"] for run in ask(port, "flow_runs")]
         eventually(lambda: any("2 specimens" in artifact["data"] for artifact in ask(port, "artifacts")))
 
-        next(child for child in serve.children() if "flows.server_process" in child.cmdline()).kill()
+        next(child for child in serve.children() if "flows.runtime.server_process" in child.cmdline()).kill()
         (folder / "before.txt").unlink()
         eventually(lambda: specimens(lab) == ["slow"])
 
@@ -158,7 +158,7 @@ def test_a_missed_night_is_made_up_for_on_the_users_own_server(tmp_path, monkeyp
                     for run in ask(server.port, "flow_runs")
                 )
             )
-            assert not any("flows.server_process" in child.cmdline() for child in serve.children())
+            assert not any("flows.runtime.server_process" in child.cmdline() for child in serve.children())
             server.stop()
             write(lab.raw_data / "tests" / "b.txt", simple_log(9000))
             time.sleep(10)

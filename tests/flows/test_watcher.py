@@ -5,8 +5,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from flows.nightly import next_night
-from flows.watcher import STILL_S, DropWatcher
+from flows.serving.nightly import next_night
+from flows.serving.watcher import STILL_S, DropWatcher
 from tests.support import make_lab, write
 
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline import LogError
-from pipeline.evaluation.single import evaluate_alone
+from pipeline.evaluation.log_alone import evaluate_alone
 from pipeline.logs.reader import read_records
 from pipeline.settings import Channels
 from pipeline.simulation.connection import Joint, simulate

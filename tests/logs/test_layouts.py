@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from pipeline import LogError, evaluate_specimens, read_log
-from pipeline.logs import decoding
+from pipeline.logs.table import decoding
 from tests.support import write
 
 SLIP = np.arange(40) * 0.25

@@ -97,7 +97,7 @@ def test_a_change_is_recorded_with_its_cause(lab, monkeypatch):
 
 
 def test_another_version_evaluates_everything_again(lab, monkeypatch):
-    monkeypatch.setattr("pipeline.evaluation.job.program_version", lambda: "9.9.9")
+    monkeypatch.setattr("pipeline.evaluation.log_setup.program_version", lambda: "9.9.9")
     assert len(evaluate(lab)) == 4
 
 

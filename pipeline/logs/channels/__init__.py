@@ -1,0 +1,1 @@
+"""From named columns to channels: which is the force, and which are the gauges."""
