@@ -32,13 +32,14 @@ def _columns(columns: Iterable[Column]) -> str:
 
 
 def _results() -> str:
-    return "\n".join(
-        f"## `{name}`\n\nA row per {table.row}."
-        + " It also has every input." * (name == "specimens")
-        + "\n\n"
-        + _columns(each for each in table.columns if name != "specimens" or each not in INPUTS)
-        for name, table in (TABLES | {"curves/": CURVES}).items()
-    )
+    parts = []
+    for name, table in (TABLES | {"curves/": CURVES}).items():
+        about, columns = f"A row per {table.row}.", list(table.columns)
+        if name == "specimens":
+            about += " It also has every input."
+            columns = [column for column in columns if column not in INPUTS]
+        parts.append(f"## `{name}`\n\n{about}\n\n{_columns(columns)}")
+    return "\n".join(parts)
 
 
 def _settings() -> str:
@@ -61,7 +62,7 @@ def _settings() -> str:
 def _models() -> str:
     def row(model: Model) -> Sequence[str]:
         remark = "" if model.checked else "; **not checked against printed numbers**"
-        valid = f"`{model.valid}`" if model.valid else "any"
+        valid = str(model.valid.__doc__).removesuffix(".")
         return (
             f"`{model.name}`",
             model.subject,

@@ -1,29 +1,26 @@
 """The main job as a Prefect flow: each campaign from its logs to its results and its report."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from prefect import flow
-from prefect.futures import as_completed
 
 from flows import tasks
-from flows.runtime.options import Request
+from flows.runtime.artifact import publish_summary
+from flows.runtime.batches import drawing_place, logs_place, run_in_batches
+from flows.runtime.options import RunOptions
 from flows.runtime.workers import default_jobs, worker_pool
-from pipeline.campaign.discovery import DESCRIBING_FILES, CampaignFolder
+from flows.tasks import Parcel, Published
+from pipeline.campaign.discovery import CampaignFolder
 from pipeline.errors import LoadslipError, SettingsError
-from pipeline.evaluation.fingerprint import Survey, stamps_of
-from pipeline.evaluation.outdated_logs import Plan, plan_campaign
+from pipeline.evaluation.fingerprint import Stamps
+from pipeline.evaluation.outdated_logs import CampaignLogs, find_outdated_logs
+from pipeline.evaluation.publication import files_are_gone, keep_last_results, remove_results
 from pipeline.files import explain
 from pipeline.lab import Lab
 from pipeline.results.manifest import read_manifest
-from pipeline.version import program_version
-
-# Below these, starting worker processes costs more than it saves.
-_HEAVY_BYTES = 30e6
-_HEAVY_LOGS = 100
-_HEAVY_DRAWINGS = 12
 
 
 @dataclass
@@ -36,30 +33,93 @@ class Outcome:
 
 
 @flow(name="loadslip", persist_result=False)
-def evaluate_lab(folder: str, force: bool = False, trigger: str = "manual") -> Outcome:
+def evaluate_lab(
+    folder: str,
+    force: bool = False,
+    trigger: str = "manual",
+    campaigns: list[str] | None = None,
+    report: bool = True,
+    prune: bool = False,
+    jobs: int | None = None,
+    settled: Stamps | None = None,
+) -> Outcome:
     """Evaluate what changed in a lab's folder, or with `force` everything, and write its reports."""
-    request = Request.current() or Request(Lab(Path(folder)), jobs=default_jobs())
-    request = replace(request, force=force, trigger=trigger)
+    lab = Lab(Path(folder))
+    options = RunOptions(
+        lab, tuple(campaigns or ()), force, report, prune, jobs or default_jobs(), trigger, settled
+    )
     outcome = Outcome()
-    with worker_pool(request.jobs):
-        for campaign in request.folders():
-            if _guarded(outcome, campaign.name, _evaluate, request, campaign, outcome) and request.report:
-                _guarded(outcome, campaign.name, _report, request, campaign.name, outcome)
-        if request.report or (outcome.pruned and (request.lab.reports / "index.html").exists()):
+    with worker_pool(options.jobs):
+        for campaign in options.folders():
+            with _noting_trouble(outcome, campaign.name):
+                published = _update_results(options, campaign, outcome)
+                if options.needs_report(campaign.name):
+                    outcome.failures += _report(options, published or Published(lab, campaign.name))
+        if report or (outcome.pruned and (lab.reports / "index.html").exists()):
             from pipeline.report.index_page import write_index
 
-            _guarded(outcome, "reports", write_index, request.lab, outcome.failures)
+            with _noting_trouble(outcome, "reports"):
+                write_index(lab, outcome.failures)
     if trigger != "manual":
-        from flows.runtime.artifact import publish_summary
-
-        publish_summary(request.lab, outcome.evaluated, outcome.failures)
+        publish_summary(lab, outcome.evaluated, outcome.failures)
     return outcome
 
 
-def _guarded(outcome: Outcome, name: str, step: Callable[..., None], *arguments: Any) -> bool:
+def _evaluate(options: RunOptions, logs: CampaignLogs) -> Published:
+    """The job itself."""
+    name, place = logs.name, logs_place(logs)
+    connection_logs = [setup for setup in logs.outdated if setup.fastener is None]
+    fastener_logs = [setup for setup in logs.outdated if setup.fastener is not None]
+
+    connections = run_in_batches(tasks.evaluate_logs, f"{name}: logs", connection_logs, place, options.jobs)
+    fasteners = run_in_batches(
+        tasks.evaluate_fastener_tests, f"{name}: fastener tests", fastener_logs, place, options.jobs
+    )
+    summaries = tasks.clean_and_summarise(f"{name}: statistics", Parcel(logs), connections + fasteners)
+    comparisons = tasks.compare_with_models(f"{name}: models", summaries)
+    return tasks.publish(f"{name}: publish", options.lab, summaries, comparisons, options.trigger)
+
+
+def _report(options: RunOptions, published: Published) -> list[str]:
+    """Returns what could not be written."""
+    name = published.campaign
+    site = tasks.write_pages(f"{name}: pages", published, options.force).content
+    place = drawing_place(site.folder, len(site.to_draw))
+    for batch in run_in_batches(
+        tasks.draw_report, f"{name}: report", site.to_draw, place, options.jobs, after=published
+    ):
+        site.record(batch.result())
+    return [f"{name}: {failure}" for failure in site.finish()]
+
+
+def _update_results(options: RunOptions, folder: CampaignFolder, outcome: Outcome) -> Published | None:
+    """Evaluate a campaign that changed. One that is gone or wrongly set up keeps its last results."""
+    lab = options.lab
+    files = options.changed_files(folder)
+    if files is None:
+        return None
+    try:
+        logs = find_outdated_logs(lab, files, force=options.force, unsettled=options.unsettled(folder))
+        manifest = read_manifest(lab.processed / folder.name)
+        if logs.is_empty and options.prune and manifest:
+            remove_results(lab, folder.name)
+            outcome.pruned.append(folder.name)
+        elif files_are_gone(logs, manifest):
+            keep_last_results(lab, files, stale=True)
+        else:
+            published = _evaluate(options, logs)
+            outcome.evaluated[folder.name] = len(logs.outdated)
+            return published
+    except SettingsError as error:
+        keep_last_results(lab, files, problem=str(error))
+    return None
+
+
+@contextmanager
+def _noting_trouble(outcome: Outcome, name: str) -> Iterator[None]:
     """One campaign's trouble must not stop the others."""
     try:
-        step(*arguments)
+        yield
     except LoadslipError as error:
         outcome.failures.append(f"{name}: {error}")
     except OSError as error:
@@ -69,89 +129,3 @@ def _guarded(outcome: Outcome, name: str, step: Callable[..., None], *arguments:
             f"{name}: it could not be finished ({type(error).__name__}: {error}). If this recurs, it is a "
             "fault in loadslip, so please report it."
         )
-    else:
-        return True
-    return False
-
-
-def _evaluate(request: Request, folder: CampaignFolder, outcome: Outcome) -> None:
-    lab, name = request.lab, folder.name
-    manifest = read_manifest(lab.processed / name)
-    settled = None if request.settled is None else request.settled.get(name, {})
-    stamps = stamps_of(folder)
-    unsettled = frozenset(
-        path for path in stamps if settled is not None and settled.get(path) != stamps[path]
-    )
-    if unsettled & set(folder.named(*DESCRIBING_FILES)):
-        return
-    survey = Survey.of(lab, folder, afresh=request.force)
-    if not request.force and survey.is_published(lab, manifest) and not (request.prune and manifest["stale"]):
-        return
-    from pipeline.evaluation.publication import keep_last_results, prune
-
-    try:
-        plan = plan_campaign(lab, survey, force=request.force, unsettled=unsettled)
-        if plan.is_empty and request.prune and manifest:
-            prune(lab, name)
-            outcome.pruned.append(name)
-        elif plan.is_empty and (manifest.get("counts", {}).get("specimens") or not plan.campaign.table.rows):
-            keep_last_results(lab, survey, stale=True)
-        else:
-            _evaluate_logs(request, plan)
-            tasks.publish_results(f"{name}: publish", lab, tasks.Parcel(plan), request.trigger)
-            outcome.evaluated[name] = len(plan.to_evaluate)
-    except SettingsError as error:
-        keep_last_results(lab, survey, problem=str(error))
-
-
-def _evaluate_logs(request: Request, plan: Plan) -> None:
-    folder, jobs = plan.survey.folder, plan.to_evaluate
-    work = request.lab.work(folder.name)
-    work.mkdir(parents=True, exist_ok=True)
-    size = sum(stat.st_size for job in jobs if (stat := folder.files[job.log.path]))
-    heavy = size > _HEAVY_BYTES or len(jobs) > _HEAVY_LOGS
-    for _ in _in_batches(request, f"{folder.name}: logs", tasks.evaluate_logs, jobs, work, heavy):
-        pass
-
-
-def _report(request: Request, name: str, outcome: Outcome) -> None:
-    from pipeline.report.state import report_is_current
-
-    manifest = read_manifest(request.lab.processed / name)
-    if not manifest or (not request.force and report_is_current(request.lab, manifest)):
-        return
-    from pipeline.report.site import CampaignSite
-
-    site = CampaignSite(request.lab, name, force=request.force)
-    site.write_pages()
-    heavy = len(site.to_draw) > _HEAVY_DRAWINGS
-    for drawn in _in_batches(request, f"{name}: report", tasks.draw_report, site.to_draw, site.folder, heavy):
-        site.record(drawn)
-    outcome.failures += [f"{name}: {failure}" for failure in site.finish()]
-
-
-def _in_batches(
-    request: Request, step: str, task: Any, items: Sequence, folder: Path, heavy: bool
-) -> Iterator[Any]:
-    """Submit the items as a few tasks for each worker, and yield their results as they come."""
-    count = min(len(items), max(2, request.jobs) * (8 if heavy else 1))
-    batches = [items[index::count] for index in range(count)]
-    futures = {
-        task.submit(
-            f"{step}, batch {number} of {count}", tasks.Parcel(batch), folder, heavy, program_version()
-        ): len(batch)
-        for number, batch in enumerate(batches, 1)
-    }
-    done = 0
-    if futures:
-        request.progress(step, done, len(items))
-    try:
-        for future in as_completed(list(futures)):
-            yield future.result()
-            done += futures[future]
-            request.progress(step, done, len(items))
-    except Exception:
-        # No task may still be writing when the lock is given up.
-        for future in futures:
-            future.wait()
-        raise

@@ -1,61 +1,99 @@
-"""The Prefect tasks. Each takes a batch: a task per file would flood the server."""
+"""The job's steps as Prefect tasks. Each takes the results of those before it, so the UI draws that graph.
 
+Logs and drawings go in batches: a task for each file would flood the server.
+"""
+
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from flows.runtime.workers import perform
-from pipeline.errors import ResultsError
-from pipeline.evaluation.outdated_logs import Plan
+from flows.runtime.workers import check_worker, perform
+from pipeline.evaluation import campaign_tables, publication
+from pipeline.evaluation.campaign_tables import Comparisons, Summaries
+from pipeline.evaluation.campaign_tests import gather_tests
+from pipeline.evaluation.log_setup import LogSetup
+from pipeline.evaluation.outdated_logs import CampaignLogs
+from pipeline.evaluation.stored_outcomes import evaluate_and_store
 from pipeline.lab import Lab
-from pipeline.version import program_version
+
+if TYPE_CHECKING:
+    from pipeline.report.drawing import Drawing
+    from pipeline.report.site import CampaignSite
 
 # We decide by content what is up to date, so Prefect need neither hash arguments nor store results.
-_OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+_OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False, "task_run_name": "{label}"}
 
 T = TypeVar("T")
 
 
 class Parcel(Generic[T]):
-    """An argument that Prefect and Dask do not look into. Searching it for futures is slow, and rebuilds it."""
+    """A value that Prefect and Dask do not look into. Searching it for futures is slow, and rebuilds it."""
 
     def __init__(self, content: T) -> None:
         self.content = content
 
 
-def _check_worker(version: str, folder: Path) -> None:
-    if version != program_version():
-        raise ResultsError(
-            f"A worker has loadslip {program_version()}, and this run {version}. Install the same on all."
-        )
-    if not folder.is_dir():
-        raise ResultsError(
-            f"A worker cannot see {folder}. Every worker needs the lab's folder at the same path."
-        )
+@dataclass(frozen=True)
+class Workplace:
+    """Where a batch is done, and by which code."""
+
+    folder: Path
+    version: str
+    in_worker_process: bool
 
 
-@task(name="evaluate logs", task_run_name="{label}", **_OPTIONS)
-def evaluate_logs(label: str, jobs: Parcel[list], work: Path, heavy: bool, version: str) -> int:
-    from pipeline.evaluation.stored_outcomes import evaluate_batch
+@dataclass(frozen=True)
+class Published:
+    """A campaign whose results are in processed/."""
 
-    _check_worker(version, work)
-    return perform(heavy, evaluate_batch, jobs.content, work)
-
-
-@task(name="publish results", task_run_name="{label}", **_OPTIONS)
-def publish_results(label: str, lab: Lab, plan: Parcel[Plan], trigger: str) -> None:
-    from pipeline.evaluation.publication import release
-
-    release(lab, plan.content, trigger)
+    lab: Lab
+    campaign: str
 
 
-@task(name="draw report", task_run_name="{label}", **_OPTIONS)
-def draw_report(
-    label: str, drawings: Parcel[list], folder: Path, heavy: bool, version: str
-) -> dict[str, str | None]:
+@task(name="evaluate the logs", **_OPTIONS)
+def evaluate_logs(label: str, logs: Parcel[list[LogSetup]], place: Workplace) -> list[str]:
+    check_worker(place.version, place.folder)
+    return perform(place.in_worker_process, evaluate_and_store, logs.content, place.folder)
+
+
+evaluate_fastener_tests = evaluate_logs.with_options(name="evaluate the fastener tests")
+
+
+@task(name="clean outliers and summarise", **_OPTIONS)
+def clean_and_summarise(label: str, logs: Parcel[CampaignLogs], evaluated: list[Any]) -> Parcel[Summaries]:
+    """`evaluated` are the batches, whose outcomes lie in the working folder."""
+    return Parcel(campaign_tables.clean_and_summarise(gather_tests(logs.content)))
+
+
+@task(name="compare with the models", **_OPTIONS)
+def compare_with_models(label: str, summaries: Parcel[Summaries]) -> Parcel[Comparisons]:
+    return Parcel(campaign_tables.compare_with_models(summaries.content))
+
+
+@task(name="publish", **_OPTIONS)
+def publish(
+    label: str, lab: Lab, summaries: Parcel[Summaries], comparisons: Parcel[Comparisons], trigger: str
+) -> Published:
+    publication.publish_results(lab, summaries.content, comparisons.content, trigger)
+    return Published(lab, summaries.content.tests.logs.name)
+
+
+@task(name="report: write the pages", **_OPTIONS)
+def write_pages(label: str, published: Published, force: bool) -> Parcel["CampaignSite"]:
+    # Matplotlib is loaded only for a run that reports.
+    from pipeline.report.site import CampaignSite
+
+    site = CampaignSite(published.lab, published.campaign, force=force)
+    site.write_pages()
+    return Parcel(site)
+
+
+@task(name="report: draw", **_OPTIONS)
+def draw_report(label: str, drawings: Parcel[list["Drawing"]], place: Workplace) -> dict[str, str | None]:
     from pipeline.report.drawing import draw_all
 
-    _check_worker(version, folder)
-    return perform(heavy, draw_all, drawings.content, folder)
+    check_worker(place.version, place.folder)
+    return perform(place.in_worker_process, draw_all, drawings.content, place.folder)

@@ -13,11 +13,17 @@ Floats: TypeAlias = float | NDArray[np.float64]
 Texts: TypeAlias = str | NDArray[Any]
 Bools: TypeAlias = bool | NDArray[np.bool_]
 Row: TypeAlias = dict[str, Any]
+"""A row of a table whose columns are open, since labs add their own. Stages hand each other dataclasses."""
 
 
 def finite(value: Any) -> float | None:
     """The value as a plain float, or None where it is missing or not finite."""
     return float(value) if value is not None and math.isfinite(value) else None
+
+
+def is_nan(value: Any) -> bool:
+    """For a value of any type: pandas writes NaN for missing text too."""
+    return isinstance(value, float) and math.isnan(value)
 
 
 def first_true(mask: Mask) -> int | None:

@@ -22,7 +22,8 @@ UNDEFINED_ALPHA_DEG = 99
 
 _POSITIVE = (1e-9, math.inf)
 _ANGLE = (0.0, 90.0)
-_DENSITY = (20.0, 2500.0)
+DENSITY_LIMITS_KG_M3 = (20.0, 2500.0)
+"""Lighter than balsa or heavier than concrete is a slip of the pen, or another unit."""
 
 INPUTS = (
     Column("series", "Series", "From the table, else the ID, the subfolder or the campaign's name.", "text"),
@@ -40,7 +41,12 @@ INPUTS = (
     Column("alpha_deg", "α", "Angle between the (lateral) force and the grain.", limits=_ANGLE),
     Column("epsilon_deg", "ε", "Angle between fastener axis and grain.", limits=_ANGLE),
     Column("f_est_N", "F_{est}", "Estimated capacity that set the loop.", limits=_POSITIVE),
-    Column("rho_k_kg_m3", "ρ_{k}", "Characteristic density, for characteristic models.", limits=_DENSITY),
+    Column(
+        "rho_k_kg_m3",
+        "ρ_{k}",
+        "Characteristic density, for characteristic models.",
+        limits=DENSITY_LIMITS_KG_M3,
+    ),
     Column(
         "product",
         "Product",
@@ -56,7 +62,7 @@ INPUTS = (
         ("softwood", "ring_porous", "diffuse_porous"),
     ),
     Column("predrilled", "Predrilled", "Whether the hole was predrilled; no, where not given.", "flag"),
-    Column("rho_12_kg_m3", "ρ_{12}", "Density at 12 % moisture.", limits=_DENSITY),
+    Column("rho_12_kg_m3", "ρ_{12}", "Density at 12 % moisture.", limits=DENSITY_LIMITS_KG_M3),
     Column("moisture_percent", "u", "Moisture content.", limits=(0, 200)),
     Column("mass_wet_g", "m_{wet}", "Mass of the oven-dry sample before drying.", limits=_POSITIVE),
     Column("mass_dry_g", "m_{dry}", "Its mass after drying.", limits=_POSITIVE),
@@ -156,6 +162,8 @@ def parse_value(column: Column, value: Any) -> Any:
 def parse_inputs(given: dict[str, Any]) -> dict[str, Any]:
     """Check a [specimen] section."""
     columns = {column.name: column for column in INPUTS}
-    for key in given.keys() - columns.keys():
+    unknown = [key for key in given if key not in columns]
+    if unknown:
+        key = unknown[0]
         raise ValueError(f"{key} is not an input of a specimen. {suggestion(key, columns).rstrip('.')}")
     return {key: parse_value(columns[key], value) for key, value in given.items()}

@@ -8,10 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from pipeline import SettingsError, load_results
-from pipeline.evaluation.fingerprint import Survey, campaign_folders
-from pipeline.evaluation.outdated_logs import plan_campaign
-from pipeline.evaluation.publication import keep_last_results, release
-from pipeline.evaluation.stored_outcomes import evaluate_batch
+from pipeline.evaluation.campaign_tables import clean_and_summarise, compare_with_models
+from pipeline.evaluation.campaign_tests import gather_tests
+from pipeline.evaluation.fingerprint import HashedFolder, campaign_folders
+from pipeline.evaluation.outdated_logs import find_outdated_logs
+from pipeline.evaluation.publication import keep_last_results, publish_results
+from pipeline.evaluation.stored_outcomes import evaluate_and_store
 from pipeline.lab import Lab
 from pipeline.report.drawing import draw_all
 from pipeline.report.index_page import write_index
@@ -55,15 +57,15 @@ def evaluate(lab, *, force=False):
     """The flow's steps in this process. Returns the paths of the logs that were evaluated."""
     evaluated = []
     for folder in campaign_folders(lab):
-        survey = Survey.of(lab, folder, afresh=force)
+        files = HashedFolder.of(lab, folder, afresh=force)
         try:
-            plan = plan_campaign(lab, survey, force=force, unsettled=frozenset())
-            lab.work(folder.name).mkdir(parents=True, exist_ok=True)
-            evaluate_batch(plan.to_evaluate, lab.work(folder.name))
-            release(lab, plan, "manual")
-            evaluated += [job.log.path for job in plan.to_evaluate]
+            logs = find_outdated_logs(lab, files, force=force)
+            paths = evaluate_and_store(logs.outdated, logs.work)
+            summaries = clean_and_summarise(gather_tests(logs))
+            publish_results(lab, summaries, compare_with_models(summaries), "manual")
+            evaluated += paths
         except SettingsError as error:
-            keep_last_results(lab, survey, problem=str(error))
+            keep_last_results(lab, files, problem=str(error))
     return evaluated
 
 

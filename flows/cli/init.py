@@ -4,11 +4,11 @@ import importlib.resources
 from collections.abc import Iterator
 from importlib.resources.abc import Traversable
 from pathlib import Path
+from typing import Annotated
 
-from flows.runtime.terminal import show
-from pipeline.campaign.template import settings_template
+import typer
+
 from pipeline.lab import Lab
-from pipeline.report.text import counted
 
 _GUIDE = """\
 Put the testing machine's logs into a folder here, one folder for each campaign, and run:
@@ -23,7 +23,16 @@ d_mm, l_e_mm, gamma_deg, epsilon_deg and rho_12_kg_m3.
 """
 
 
-def init_lab(lab: Lab, *, examples: bool) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(help="The new lab folder.", file_okay=False)],
+    examples: Annotated[bool, typer.Option("--examples", help="Add the example campaigns.")] = False,
+) -> None:
+    """Make a lab folder with commented settings. Never overwrites a file."""
+    from flows.runtime.terminal import show
+    from pipeline.campaign.template import settings_template
+    from pipeline.report.text import counted
+
+    lab = Lab(folder)
     files = {
         lab.raw_data / "README.txt": _GUIDE.encode("utf-8"),
         lab.raw_data / "my-campaign" / "campaign.toml": settings_template().encode("utf-8"),

@@ -1,21 +1,18 @@
 """What a run is asked to do, and whether there is anything to do. Does not import Prefect."""
 
-from collections.abc import Callable
-from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
-from pipeline.campaign.discovery import SETTINGS_NAME, CampaignFolder
+from pipeline.campaign.discovery import DESCRIBING_FILES, SETTINGS_NAME, CampaignFolder
 from pipeline.errors import ResultsError
-from pipeline.evaluation.fingerprint import Stamps, Survey, campaign_folders
+from pipeline.evaluation.fingerprint import HashedFolder, Stamps, campaign_folders, stamps_of
 from pipeline.lab import Lab
 from pipeline.report.state import index_is_current, report_is_current
 from pipeline.results.manifest import read_manifest
 
-_current: ContextVar["Request | None"] = ContextVar("request", default=None)
-
 
 @dataclass(frozen=True)
-class Request:
+class RunOptions:
     lab: Lab
     campaigns: tuple[str, ...] = ()
     """Empty for all."""
@@ -26,30 +23,51 @@ class Request:
     trigger: str = "manual"
     settled: Stamps | None = None
     """When serving, the files that have been still. Any other is still being written."""
-    progress: Callable[[str, int, int], None] = field(default=lambda step, done, total: None)
 
-    def make_current(self) -> None:
-        """Hand it to the next flow run, since parts of it, such as `progress`, cannot be flow parameters."""
-        _current.set(self)
-
-    @staticmethod
-    def current() -> "Request | None":
-        # Behind a method, because Dask pickles the flow with its globals, and a ContextVar cannot be.
-        return _current.get()
+    def flow_parameters(self) -> dict[str, Any]:
+        return {
+            "folder": str(self.lab.root),
+            "force": self.force,
+            "trigger": self.trigger,
+            "campaigns": list(self.campaigns),
+            "report": self.report,
+            "prune": self.prune,
+            "jobs": self.jobs,
+            "settled": self.settled,
+        }
 
     def folders(self) -> list[CampaignFolder]:
-        return [
-            folder
-            for folder in campaign_folders(self.lab)
-            if not self.campaigns or folder.name in self.campaigns
-        ]
+        folders = campaign_folders(self.lab)
+        return [folder for folder in folders if not self.campaigns or folder.name in self.campaigns]
+
+    def unsettled(self, folder: CampaignFolder) -> frozenset[str]:
+        """The campaign's files that are still being written."""
+        if self.settled is None:
+            return frozenset()
+        settled = self.settled.get(folder.name, {})
+        return frozenset(path for path, stamp in stamps_of(folder).items() if settled.get(path) != stamp)
+
+    def changed_files(self, folder: CampaignFolder) -> HashedFolder | None:
+        """None if the campaign's results are up to date, or its settings or tables are being written."""
+        manifest = read_manifest(self.lab.processed / folder.name)
+        if self.unsettled(folder) & set(folder.named(*DESCRIBING_FILES)):
+            return None
+        files = HashedFolder.of(self.lab, folder, afresh=self.force)
+        if self.force or not files.is_published(self.lab, manifest) or (self.prune and manifest["stale"]):
+            return files
+        files.hashes.save()
+        return None
+
+    def needs_report(self, campaign: str) -> bool:
+        if not self.report:
+            return False
+        manifest = read_manifest(self.lab.processed / campaign)
+        return bool(manifest) and (self.force or not report_is_current(self.lab, manifest))
 
     def has_work(self) -> bool:
-        return (
-            self.force
-            or any(map(self._needs_work, self.folders()))
-            or (self.report and not index_is_current(self.lab))
-        )
+        if self.force or any(self._needs_work(folder) for folder in self.folders()):
+            return True
+        return self.report and not index_is_current(self.lab)
 
     def _needs_work(self, folder: CampaignFolder) -> bool:
         try:
@@ -57,15 +75,9 @@ class Request:
         except ResultsError:
             return True
         if not manifest:
-            return any(
-                path.casefold() != SETTINGS_NAME and not path.casefold().startswith("readme")
-                for path in folder.files
-            )
-        survey = Survey.of(self.lab, folder)
-        published = survey.is_published(self.lab, manifest)
-        survey.hashes.save()
-        return (
-            not published
-            or (self.prune and manifest["stale"])
-            or (self.report and not report_is_current(self.lab, manifest))
-        )
+            names = [path.casefold() for path in folder.files]
+            return any(name != SETTINGS_NAME and not name.startswith("readme") for name in names)
+        files = HashedFolder.of(self.lab, folder)
+        published = files.is_published(self.lab, manifest)
+        files.hashes.save()
+        return not published or (self.prune and manifest["stale"]) or self.needs_report(folder.name)

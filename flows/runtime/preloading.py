@@ -3,18 +3,14 @@
 import gc
 import importlib
 
-_EVALUATION = (
-    "flows.evaluate",
-    "pipeline.evaluation.publication",
-    "pipeline.evaluation.stored_outcomes",
-    "statsmodels.regression.linear_model",
-)
-
 
 def preload(*, report: bool) -> None:
+    modules = ["flows.evaluate", "statsmodels.regression.linear_model"]
+    if report:
+        modules.append("pipeline.report.site")
     # Collecting garbage while thousands of classes are made would cost a tenth of the start.
     gc.disable()
-    for module in (*_EVALUATION, *["pipeline.report.site"] * report):
+    for module in modules:
         importlib.import_module(module)
     gc.freeze()
     gc.enable()

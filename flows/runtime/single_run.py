@@ -1,59 +1,34 @@
-"""`loadslip run`: the flow on a server that lives as long as the run."""
+"""The flow on a server that lives as long as the run."""
 
 import contextlib
 import importlib.util
 import logging
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from flows.runtime.locking import run_lock
-from flows.runtime.options import Request
+from flows.runtime.options import RunOptions
 from flows.runtime.preloading import preload
+from flows.runtime.progress import report_progress
 from flows.runtime.server import OwnServer, any_free_port, configure_prefect, users_server
-from flows.runtime.summary import summarise
-from flows.runtime.terminal import progress_display, say, show, show_summary
 from pipeline.errors import LoadslipError
 
 if TYPE_CHECKING:
     from flows.evaluate import Outcome
 
 
-def run(request: Request, dask_address: str | None) -> bool:
-    """Whether all is well."""
-    lab, evaluated, failures = request.lab, {}, []
-    with run_lock(lab, on_wait=lambda: say("Another run is at work in this folder; waiting for it to end.")):
-        if request.has_work():
-            with progress_display() as progress:
-                outcome = _run_flow(replace(request, progress=progress), dask_address)
-            evaluated, failures = outcome.evaluated, outcome.failures
-            for name in outcome.pruned:
-                show(f"{name}: removed")
-        summary = summarise(lab, request.campaigns, evaluated)
-    summary.errors[:0] = failures
-    show_summary(summary)
-    if not summary.lines and not failures:
-        show(f"There is nothing to evaluate yet. Put logs into {lab.raw_data}, a folder for each campaign.")
-    elif request.report:
-        show(f"Report: {lab.reports / 'index.html'}")
-    else:
-        show(f"Results: {lab.processed}")
-    return not summary.errors
-
-
-def _run_flow(request: Request, dask_address: str | None) -> "Outcome":
+def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
     if dask_address and not importlib.util.find_spec("prefect_dask"):
         raise LoadslipError(
             '--dask needs the extra "dask". Install it with: uv sync --extra dask, or pip install ".[dask]"'
         )
     configure_prefect()
-    request.progress("Starting Prefect", 0, 0)
+    report_progress("Starting Prefect")
     with contextlib.ExitStack() as cleanup:
         url, server = users_server(), None
         if url is None:
-            server = OwnServer(request.lab.state / "prefect", any_free_port(), embedded=True)
+            server = OwnServer(options.lab.state / "prefect", any_free_port(), embedded=True)
             server.start()
             cleanup.callback(server.stop)
-        preload(report=request.report)
+        preload(report=options.report)
         from flows.evaluate import evaluate_lab
 
         if server:
@@ -61,19 +36,18 @@ def _run_flow(request: Request, dask_address: str | None) -> "Outcome":
             cleanup.callback(_flush_prefect)
         else:
             _check_reachable(url)
-        request.make_current()
         flow = evaluate_lab.with_options(
-            task_runner=_task_runner(request, dask_address), flow_run_name=f"run {request.lab.root.name}"
+            task_runner=_task_runner(options, dask_address), flow_run_name=f"run {options.lab.root.name}"
         )
-        return flow(str(request.lab.root), force=request.force)
+        return flow(**options.flow_parameters())
 
 
-def _task_runner(request: Request, dask_address: str | None) -> Any:
+def _task_runner(options: RunOptions, dask_address: str | None) -> Any:
     if dask_address is None:
         from prefect.task_runners import ThreadPoolTaskRunner
 
         # One more than the workers, so that none waits while Prefect books a finished task.
-        return ThreadPoolTaskRunner(max_workers=request.jobs + 1)
+        return ThreadPoolTaskRunner(max_workers=options.jobs + 1)
     from distributed import Client
     from prefect_dask import DaskTaskRunner
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pipeline.errors import ResultsError
 from pipeline.lab import Lab
 from pipeline.report.text import campaign_size, counted
-from pipeline.results.manifest import read_manifest
+from pipeline.results.manifest import Manifest, read_manifest
 
 _MAX_NOTICES = 5
 
@@ -22,39 +22,53 @@ class Summary:
 
 def summarise(lab: Lab, campaigns: tuple[str, ...], evaluated: dict[str, int]) -> Summary:
     summary = Summary()
-    for name in (name for name in lab.published_campaigns() if not campaigns or name in campaigns):
+    for name in lab.published_campaigns():
+        if campaigns and name not in campaigns:
+            continue
         manifest = {}
         with contextlib.suppress(ResultsError):  # The run has reported it.
             manifest = read_manifest(lab.processed / name)
-        if not manifest:
-            continue
-        counts = manifest["counts"]
-        summary.has_unread_files |= any("It cannot be read:" in message for message in manifest["rejected"])
-        parts = [campaign_size(counts)]
-        parts += [f"{counts[key]} {key}" for key in ("flagged", "excluded") if counts[key]]
-        parts += [f"{counted(len(manifest['rejected']), 'file')} rejected"] * bool(manifest["rejected"])
-        state = (
-            "up to date"
-            if name not in evaluated
-            else f"{counted(evaluated[name], 'log')} evaluated"
-            if evaluated[name]
-            else "updated"
-        )
-        if manifest["stale"]:
-            state = "stale"
-            summary.notices.append(
-                f"{name}: its files are gone, and its last results are kept as stale. --prune removes them."
-            )
-        elif manifest["problem"]:
-            state = "not evaluated; its last results are kept" if counts["specimens"] else "not evaluated"
-            summary.errors.append(f"{name}: {manifest['problem']}")
-        else:
-            summary.errors += [f"{name}: {message}" for message in manifest["rejected"]]
-            summary.notices += [f"{name}: {notice}" for notice in manifest["notices"][:_MAX_NOTICES]]
-            if len(manifest["notices"]) > _MAX_NOTICES:
-                summary.notices.append(
-                    f"{name}: {len(manifest['notices']) - _MAX_NOTICES} more notices are in the report."
-                )
-        simulated = " (simulated)" * bool(manifest["settings"].get("simulated"))
-        summary.lines.append(f"{name}{simulated}: {', '.join(parts)} ({state})")
+        if manifest:
+            _add_messages(summary, name, manifest)
+            summary.lines.append(_line(name, manifest, evaluated.get(name)))
     return summary
+
+
+def _add_messages(summary: Summary, name: str, manifest: Manifest) -> None:
+    summary.has_unread_files |= any("It cannot be read:" in message for message in manifest["rejected"])
+    if manifest["stale"]:
+        summary.notices.append(
+            f"{name}: its files are gone, and its last results are kept as stale. --prune removes them."
+        )
+    elif manifest["problem"]:
+        summary.errors.append(f"{name}: {manifest['problem']}")
+    else:
+        summary.errors += [f"{name}: {message}" for message in manifest["rejected"]]
+        summary.notices += [f"{name}: {notice}" for notice in manifest["notices"][:_MAX_NOTICES]]
+        if len(manifest["notices"]) > _MAX_NOTICES:
+            summary.notices.append(
+                f"{name}: {len(manifest['notices']) - _MAX_NOTICES} more notices are in the report."
+            )
+
+
+def _line(name: str, manifest: Manifest, logs_evaluated: int | None) -> str:
+    counts = manifest["counts"]
+    parts = [campaign_size(counts)]
+    parts += [f"{counts[key]} {key}" for key in ("flagged", "excluded") if counts[key]]
+    if manifest["rejected"]:
+        parts.append(f"{counted(len(manifest['rejected']), 'file')} rejected")
+    if manifest["settings"].get("simulated"):
+        name += " (simulated)"
+    return f"{name}: {', '.join(parts)} ({_state(manifest, logs_evaluated)})"
+
+
+def _state(manifest: Manifest, logs_evaluated: int | None) -> str:
+    if manifest["stale"]:
+        return "stale"
+    if manifest["problem"]:
+        return (
+            "not evaluated; its last results are kept" if manifest["counts"]["specimens"] else "not evaluated"
+        )
+    if logs_evaluated is None:
+        return "up to date"
+    return f"{counted(logs_evaluated, 'log')} evaluated" if logs_evaluated else "updated"

@@ -1,9 +1,10 @@
 """Messages and progress on standard error. Users' text is printed as it is, never read as markup."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
+from flows.runtime.progress import Progress, listening_to_progress
 from flows.runtime.summary import Summary
 
 _MAX_ERRORS = 10
@@ -33,26 +34,38 @@ def show_summary(summary: Summary) -> None:
 
 
 @contextmanager
-def progress_display() -> Iterator[Callable[[str, int, int], None]]:
+def progress_display() -> Iterator[None]:
     """Bars in a terminal, and a line for each step in a log file."""
     if not sys.stderr.isatty():
-        yield lambda step, done, total: say(f"{step} ({total})" if total else step) if not done else None
+        with listening_to_progress(_say_step):
+            yield
         return
+    from rich import progress as bars
     from rich.console import Console
-    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
     columns = (
-        SpinnerColumn(),
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TextColumn("{task.fields[count]}"),
+        bars.SpinnerColumn(),
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.TextColumn("{task.fields[count]}"),
     )
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bars:
-        bar = bars.add_task("", total=None, count="")
-        yield lambda step, done, total: bars.update(
-            bar,
-            description=step,
-            completed=done,
-            total=total or None,
-            count=f"{done}/{total}" if total else "",
-        )
+    with bars.Progress(*columns, console=Console(stderr=True), transient=True) as display:
+        bar = display.add_task("", total=None, count="")
+
+        def move_bar(progress: Progress) -> None:
+            count = f"{progress.done}/{progress.total}" if progress.total else ""
+            display.update(
+                bar,
+                description=progress.step,
+                completed=progress.done,
+                total=progress.total or None,
+                count=count,
+            )
+
+        with listening_to_progress(move_bar):
+            yield
+
+
+def _say_step(progress: Progress) -> None:
+    if progress.done == 0:
+        say(f"{progress.step} ({progress.total})" if progress.total else progress.step)

@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, TypeVar
 
 from pipeline.errors import ResultsError
+from pipeline.version import program_version
 
 T = TypeVar("T")
 
@@ -45,6 +47,18 @@ def worker_pool(jobs: int) -> Iterator[None]:
 def stop_workers() -> None:
     for child in multiprocessing.active_children():
         child.terminate()
+
+
+def check_worker(version: str, folder: Path) -> None:
+    """A cluster's worker may have other code, or another view of the disks."""
+    if version != program_version():
+        raise ResultsError(
+            f"A worker has loadslip {program_version()}, and this run {version}. Install the same on all."
+        )
+    if not folder.is_dir():
+        raise ResultsError(
+            f"A worker cannot see {folder}. Every worker needs the lab's folder at the same path."
+        )
 
 
 def perform(heavy: bool, function: Callable[..., T], *arguments: Any) -> T:

@@ -4,6 +4,7 @@ Prefect's own runner polls slowly and starts Python anew for each run, which tog
 dropped file may wait. So we fetch the scheduled runs ourselves and hand them to Prefect's flow engine.
 """
 
+from dataclasses import replace
 from datetime import UTC, datetime
 from uuid import UUID
 
@@ -17,7 +18,7 @@ from prefect.task_runners import ThreadPoolTaskRunner
 from prefect.utilities.callables import parameter_schema
 
 from flows.evaluate import Outcome, evaluate_lab
-from flows.runtime.options import Request
+from flows.runtime.options import RunOptions
 from pipeline.files import digest
 from pipeline.lab import Lab
 from pipeline.version import __version__
@@ -34,7 +35,6 @@ def _client() -> SyncPrefectClient:
 class Deployments:
     def __init__(self, lab: Lab, cron: str, timezone: str, *, shared_server: bool) -> None:
         """Register both. On a server that other labs may share, their names carry the folder's."""
-        self._lab = lab
         suffix = f"-{digest(str(lab.root))[:6]}" if shared_server else ""
         nightly = [DeploymentScheduleCreate(schedule=CronSchedule(cron=cron, timezone=timezone))]
         with _client() as client:
@@ -73,22 +73,20 @@ class Deployments:
                     latest[trigger] = client.read_flow_run(runs[-1].id)
             return latest
 
-    def execute(self, request: Request, name: str, run: FlowRun | None = None) -> Outcome:
-        """Carry out a scheduled run, or a new one of the request's deployment."""
+    def execute(self, options: RunOptions, name: str, run: FlowRun | None = None) -> Outcome:
+        """Carry out a scheduled run, or a new one of the trigger's deployment."""
         with _client() as client:
             if run is None:
                 run = client.create_flow_run_from_deployment(
-                    self._ids[request.trigger], name=name, state=Pending()
+                    self._ids[options.trigger], name=name, state=Pending()
                 )
             else:
                 client.set_flow_run_name(run.id, name)
                 client.set_flow_run_state(run.id, Pending(), force=True)
                 run = client.read_flow_run(run.id)
-        request.make_current()
-        flow = evaluate_lab.with_options(task_runner=ThreadPoolTaskRunner(max_workers=request.jobs + 1))
+        flow = evaluate_lab.with_options(task_runner=ThreadPoolTaskRunner(max_workers=options.jobs + 1))
         # The folder is always the served one, whatever a run from the UI asks for.
-        force = request.trigger == NIGHTLY or bool(run.parameters.get("force"))
-        parameters = {"folder": str(self._lab.root), "force": force, "trigger": request.trigger}
-        outcome = run_flow(flow, flow_run=run, parameters=parameters)
+        force = options.trigger == NIGHTLY or bool(run.parameters.get("force"))
+        outcome = run_flow(flow, flow_run=run, parameters=replace(options, force=force).flow_parameters())
         assert isinstance(outcome, Outcome)
         return outcome

@@ -1,4 +1,4 @@
-"""`loadslip serve`: the drop folder and the nightly run, until Ctrl-C or SIGTERM."""
+"""The drop folder and the nightly run, until Ctrl-C or SIGTERM."""
 
 import contextlib
 import os
@@ -12,7 +12,7 @@ import tzlocal
 from filelock import FileLock, Timeout
 
 from flows.runtime.locking import run_lock
-from flows.runtime.options import Request
+from flows.runtime.options import RunOptions
 from flows.runtime.preloading import preload
 from flows.runtime.server import OwnServer, configure_prefect, port_is_free, users_server
 from flows.runtime.summary import summarise
@@ -167,10 +167,10 @@ class _Service:
         only_if_needed: bool = False,
     ) -> None:
         with run_lock(self.lab):
-            request = Request(self.lab, jobs=self.jobs, trigger=trigger, settled=self.watcher.take())
-            if only_if_needed and not request.has_work():
+            options = RunOptions(self.lab, jobs=self.jobs, trigger=trigger, settled=self.watcher.take())
+            if only_if_needed and not options.has_work():
                 return
-            outcome = deployments.execute(request, name, run)
+            outcome = deployments.execute(options, name, run)
             summary = summarise(
                 self.lab, tuple(outcome.evaluated) if only_if_needed else (), outcome.evaluated
             )

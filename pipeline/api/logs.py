@@ -1,6 +1,6 @@
 """Reading and evaluating a single log."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,14 +48,13 @@ def read_log(
     """
     records = read_alone(Path(path), Path(settings) if settings else None)
     record = records[_pick(Path(path), [record.name for record in records], specimen)]
-    frame = pd.DataFrame(
-        {
-            f"{role}{f'_{number}' * (len(channels) > 1)}_{_UNITS.get(role, 'mm')}": channel.values
-            for role, channels in record.channels.items()
-            for number, channel in enumerate(channels, 1)
-        }
-    )
-    frame.attrs = record.describe()
+    columns = {}
+    for role, channels in record.channels.items():
+        for number, channel in enumerate(channels, 1):
+            name = f"{role}_{number}" if len(channels) > 1 else role
+            columns[f"{name}_{_UNITS.get(role, 'mm')}"] = channel.values
+    frame = pd.DataFrame(columns)
+    frame.attrs = asdict(record.reading())
     return frame
 
 

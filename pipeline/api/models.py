@@ -8,9 +8,10 @@ import pandas as pd
 
 from pipeline.errors import LoadslipError
 from pipeline.inputs import suggestion
+from pipeline.models.conditions import from_text
 from pipeline.models.model import Model
 from pipeline.results.loading import Results
-from pipeline.results.parquet import to_table
+from pipeline.results.parquet import typed_table
 from pipeline.stats.model_fit import model_fit
 from pipeline.stats.predictions import predict
 
@@ -38,13 +39,25 @@ def compare_model(
     Its arguments are named after columns of `specimens`, and get arrays. `applies` selects the specimens and
     `valid` is the range of validity, both as in `DataFrame.query`, such as "gamma_deg == 0".
     """
-    model = Model(name or function.__name__, function, "", quantity=quantity, applies=applies, valid=valid)
+    model = Model(
+        name or function.__name__,
+        function,
+        "",
+        quantity=quantity,
+        applies=from_text(applies),
+        valid=from_text(valid),
+    )
     specimens = results.specimens
-    for column in (column for column in (*model.arguments()[0], quantity) if column not in specimens):
+    needed, _ = model.arguments()
+    unknown = [column for column in (*needed, quantity) if column not in specimens]
+    if unknown:
         raise LoadslipError(
-            f"{model.name} needs {column}, which is not a column of specimens. {suggestion(column, specimens)}"
+            f"{model.name} needs {unknown[0]}, which is not a column of specimens. {suggestion(unknown[0], specimens)}"
         )
     predictions, missing = predict(specimens, [model])
     fit = model_fit(predictions, specimens, results.manifest["settings"].get("model_groups", []))
-    tables = {"predictions": predictions, "model_fit": fit, "missing_inputs": missing}
-    return Comparison(**{table: to_table(table, rows).to_pandas() for table, rows in tables.items()})
+    return Comparison(
+        typed_table("predictions", predictions).to_pandas(),
+        typed_table("model_fit", fit).to_pandas(),
+        typed_table("missing_inputs", missing).to_pandas(),
+    )

@@ -34,6 +34,10 @@ class LogFile:
     fastener: str | None = None
     """The fastener that it tests; None for a connection test."""
 
+    def specimen_id(self, part: str) -> str:
+        """Of the test in it, or of one of several."""
+        return f"{self.id}/{part}" if part else self.id
+
 
 @dataclass(frozen=True)
 class Specimen:
@@ -76,7 +80,7 @@ class Campaign:
         candidates = [f"{name}/{part}" for name in names if part] + names
         row = next((found[0] for name in candidates if len(found := self._rows_for(name)) == 1), None)
         subfolder = file.parent.as_posix() if file.parent.name else ""
-        return self._describe(f"{log.id}/{part}" if part else log.id, [log.id], subfolder, row)
+        return self._describe(log.specimen_id(part), [log.id], subfolder, row)
 
     def specimen_without_log(self, row: TableRow) -> Specimen:
         return self._describe(row.id, [], "", row)
@@ -193,7 +197,9 @@ def _check_column_names(campaign: Campaign) -> None:
     """Exclusion by a misspelt column would silently exclude nothing."""
     known = [*(column.name for column in INPUTS), *campaign.table.extra_columns]
     for section in (campaign.settings, *campaign.settings.series.values()):
-        for name in section.evaluation.exclude_when.keys() - known:
+        unknown = [name for name in section.evaluation.exclude_when if name not in known]
+        if unknown:
+            name = unknown[0]
             raise SettingsError(
                 f"{SETTINGS_NAME}: exclude_when names {name}, which is not a column. {suggestion(name, known)}"
             )

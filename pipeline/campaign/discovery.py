@@ -44,9 +44,8 @@ def find_campaigns(raw_data: Path) -> list[CampaignFolder]:
     if any(why_not_a_log(path, []) is None for path in loose.files) or loose.named("specimens.xlsx"):
         # A folder of that name keeps it, and the loose files make way.
         taken = any(name.casefold() == DEFAULT_CAMPAIGN for name in names)
-        campaigns.append(
-            CampaignFolder(DEFAULT_CAMPAIGN + "-loose" * taken, raw_data, loose.files, loose.unreadable)
-        )
+        name = f"{DEFAULT_CAMPAIGN}-loose" if taken else DEFAULT_CAMPAIGN
+        campaigns.append(CampaignFolder(name, raw_data, loose.files, loose.unreadable))
     return campaigns
 
 

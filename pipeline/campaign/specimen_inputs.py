@@ -7,7 +7,7 @@ from pipeline.arrays import Row
 from pipeline.campaign.ids import parse_id, plain
 from pipeline.campaign.settings_file import for_series
 from pipeline.columns import split_unit
-from pipeline.inputs import as_text, parse_flag, suggestion
+from pipeline.inputs import DENSITY_LIMITS_KG_M3, as_text, parse_flag, suggestion
 from pipeline.models import timber
 from pipeline.settings import Evaluation, Fastener, SeriesSettings, Settings
 
@@ -73,7 +73,7 @@ def _with_oven_dry_values(layer: Row, below: Row) -> Row:
         derived["rho_12_kg_m3"] = rho = timber.density_at_12(
             timber.density(*(known[name] for name in _SAMPLE)), moisture
         )
-        if not 20 <= rho <= 2500:
+        if not DENSITY_LIMITS_KG_M3[0] <= rho <= DENSITY_LIMITS_KG_M3[1]:
             raise ValueError(
                 f"its oven-dry sample gives {rho:.3g} kg/m³; check that masses are in g and sizes in mm"
             )

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pipeline.arrays import Row, first_true
+from pipeline.arrays import first_true
 from pipeline.curve.capacity import ends_while_rising
 from pipeline.curve.gauges import by_role
 from pipeline.curve.loops import Loop
 from pipeline.curve.measurement import Measurement
+from pipeline.curve.results import Stiffness
 from pipeline.curve.signal import at, noise_level, resolution
 from pipeline.curve.stiffness import secant_ends
 
@@ -108,15 +109,15 @@ CHECKS: tuple[Callable[[Measurement, Loop | None], bool], ...] = (
 )
 
 
-def is_below_resolution(test: Measurement, stiffness: Row) -> bool:
+def is_below_resolution(test: Measurement, stiffness: Stiffness) -> bool:
     """Whether the slip across a stiffness's window is too small for the gauges."""
-    if stiffness.get("w_lo_mm") is None or stiffness.get("w_hi_mm") is None:
+    if stiffness.w_lo_mm is None or stiffness.w_hi_mm is None:
         return False
     end = (first_true(test.force.raw >= 0.8 * test.f_max_N) or test.peak) + 1
-    direction = stiffness["direction"]
+    direction = stiffness.direction
     gauges = [gauge for gauge in test.gauges if gauge.role == direction] or test.gauges
     step_mm = min(resolution(gauge.values_mm[:end]) or np.inf for gauge in gauges)
     least_mm = max(
         10 * noise_level(test.whole.slips_mm[direction][:end]), 5 * step_mm if step_mm < np.inf else 0
     )
-    return bool(abs(stiffness["w_hi_mm"] - stiffness["w_lo_mm"]) <= least_mm)
+    return bool(abs(stiffness.w_hi_mm - stiffness.w_lo_mm) <= least_mm)

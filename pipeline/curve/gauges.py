@@ -89,8 +89,9 @@ def oriented(
         entries = ", ".join(
             f"{json.dumps(key, ensure_ascii=False)} = {factor:g}" for key, factor in factors.items() if factor
         )
+        verb = "runs" if len(wrong) == 1 else "run"
         raise LogError(
-            f"{' and '.join(gauge.name for gauge in wrong)} run{'s' * (len(wrong) == 1)} against the load, which "
+            f"{' and '.join(gauge.name for gauge in wrong)} {verb} against the load, which "
             "would falsify the slip. Turn it round in campaign.toml, for the campaign or under "
             f"[series.<name>] (if it really moved so, give it 1):\n\n[channels]\nscale = {{ {entries} }}"
         )

@@ -1,9 +1,12 @@
 """Slip moduli by secant and by best-R² regression (Burtscher 2021, eq. 3.79 to 3.93)."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pipeline.arrays import Array, Row, finite, first_true
+from pipeline.arrays import Array, finite, first_true
 from pipeline.curve.branches import DIRECTIONS, Branch
+from pipeline.curve.results import Stiffness
 from pipeline.curve.signal import at, crossing
 from pipeline.curve.window import best_window
 
@@ -34,33 +37,35 @@ def regression_ends(branch: Branch, low_N: float, high_N: float, span_N: float) 
     return None if window is None else (start + window[0], start + window[1])
 
 
-def stiffness_rows(
+def stiffness_by_direction(
     name: str, method: str, branch: Branch, ends: Ends | None, shares: dict[str, float]
-) -> list[Row]:
-    """A row for each direction. K is the chord between the ends; it is null where it cannot be known."""
-    rows = []
+) -> list[Stiffness]:
+    """K is the chord between the ends. It is null in a direction that was not measured or carries no force."""
+    found = []
     for direction in DIRECTIONS:
-        row: Row = {"branch": name, "method": method, "direction": direction}
+        stiffness = Stiffness(name, method, direction)
         if ends and direction in shares and direction in branch.slips_mm:
-            slip, share = branch.slips_mm[direction], shares[direction]
-            f_lo, f_hi = (share * at(branch.force_N, end) for end in ends)
-            w_lo, w_hi = (at(slip, end) for end in ends)
-            k = finite((f_hi - f_lo) / (w_hi - w_lo)) if w_hi != w_lo else None
-            row |= {
-                "k_N_per_mm": k,
-                "f_lo_N": f_lo,
-                "f_hi_N": f_hi,
-                "w_lo_mm": finite(w_lo),
-                "w_hi_mm": finite(w_hi),
-            }
-            if method == "regression" and k is not None:
-                window = slice(int(ends[0]), int(ends[1]) + 1)
-                row |= _line(slip[window], share * branch.force_N[window])
-        rows.append(row)
-    return rows
+            stiffness = _measured(
+                stiffness, branch.slips_mm[direction], branch.force_N, shares[direction], ends
+            )
+        found.append(stiffness)
+    return found
 
 
-def _line(slip_mm: Array, force_N: Array) -> Row:
+def _measured(blank: Stiffness, slip_mm: Array, force_N: Array, share: float, ends: Ends) -> Stiffness:
+    f_lo, f_hi = (share * at(force_N, end) for end in ends)
+    w_lo, w_hi = (at(slip_mm, end) for end in ends)
+    k = finite((f_hi - f_lo) / (w_hi - w_lo)) if w_hi != w_lo else None
+    chord = replace(blank, k_N_per_mm=k, f_lo_N=f_lo, f_hi_N=f_hi, w_lo_mm=finite(w_lo), w_hi_mm=finite(w_hi))
+    if blank.method != "regression" or k is None:
+        return chord
+    window = slice(int(ends[0]), int(ends[1]) + 1)
+    slope, r2 = _line(slip_mm[window], share * force_N[window])
+    return replace(chord, slope_N_per_mm=slope, r2=r2)
+
+
+def _line(slip_mm: Array, force_N: Array) -> tuple[float | None, float | None]:
+    """The least-squares line's slope and R²."""
     x, y = slip_mm - slip_mm.mean(), force_N - force_N.mean()
     sxx, sxy, syy = (x * x).sum(), (x * y).sum(), (y * y).sum()
-    return {"slope_N_per_mm": finite(sxy / sxx), "r2": finite(min(1.0, sxy**2 / (sxx * syy)))}
+    return finite(sxy / sxx), finite(min(1.0, sxy**2 / (sxx * syy)))

@@ -1,1 +1,1 @@
-"""The steps of a run, each a plain function: plan it, evaluate the logs, assemble the tables, publish them."""
+"""The steps of a run as plain functions: find what is out of date, evaluate it, summarise, compare, publish."""

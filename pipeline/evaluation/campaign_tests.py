@@ -1,50 +1,92 @@
-"""The rows that a campaign's logs and tables give, before any statistics."""
+"""The tests that a campaign's logs and tables give, before any statistics."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+
+import pyarrow as pa
 
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile
 from pipeline.campaign.discovery import SETTINGS_NAME
 from pipeline.campaign.ids import natural_order, plain
 from pipeline.campaign.table import InputTable, TableRow
-from pipeline.evaluation.outdated_logs import Plan
+from pipeline.curve.results import CurveResult
+from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest, LogOutcome
+from pipeline.evaluation.outdated_logs import CampaignLogs, FileVerdict
 from pipeline.evaluation.result_rows import fastener_row, specimen_row
 from pipeline.inputs import FASTENER_RESULTS, OWN_RESULTS
+from pipeline.results.parquet import to_table, typed_table
 from pipeline.settings import Evaluation
 
 
+@dataclass(frozen=True)
+class SeenFile:
+    """A field is named as its column of `files`."""
+
+    path: str
+    sha256: str | None
+    status: str
+    message: str | None
+
+
 @dataclass
-class Collection:
+class CampaignTests:
+    logs: CampaignLogs
+    outcomes: dict[LogFile, LogOutcome]
     specimens: list[Row] = field(default_factory=list)
-    points: list[Row] = field(default_factory=list)
-    stiffness: list[Row] = field(default_factory=list)
     fasteners: list[Row] = field(default_factory=list)
-    fastener_curves: list[Row] = field(default_factory=list)
-    files: list[Row] = field(default_factory=list)
+    curve_results: dict[str, CurveResult] = field(default_factory=dict)
+    """By specimen."""
+    fastener_curves: dict[str, dict[str, list[float | None]]] = field(default_factory=dict)
+    """By test."""
+    files: list[SeenFile] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     rules: dict[str, Evaluation] = field(default_factory=dict)
     """For each series."""
 
+    def detail_tables(self) -> dict[str, pa.Table]:
+        """The tables that no statistics go into."""
+        samples = []
+        for test_id, curve in self.fastener_curves.items():
+            for values in zip(*curve.values(), strict=True):
+                samples.append({"test_id": test_id, **dict(zip(curve, values, strict=True))})
+        return {
+            "points": self._by_specimen("points", lambda result: result.points),
+            "stiffness": self._by_specimen("stiffness", lambda result: result.stiffness),
+            "fastener_curves": to_table("fastener_curves", samples),
+            "files": typed_table("files", self.files),
+        }
 
-def collect(plan: Plan, outcomes: dict[LogFile, Row]) -> Collection:
-    return _Collector(plan).collect(outcomes)
+    def _by_specimen(self, table: str, part: Callable[[CurveResult], Iterable[object]]) -> pa.Table:
+        rows = []
+        for specimen_id, result in self.curve_results.items():
+            rows += [{"specimen_id": specimen_id, **vars(each)} for each in part(result)]
+        return to_table(table, rows)
 
 
-class _Collector:
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.campaign, self.found = plan, plan.campaign, Collection()
+def gather_tests(logs: CampaignLogs) -> CampaignTests:
+    return _Gatherer(logs).gather()
+
+
+class _Gatherer:
+    def __init__(self, logs: CampaignLogs) -> None:
+        self.logs, self.campaign = logs, logs.campaign
+        self.found = CampaignTests(logs, logs.outcomes())
         self.matched: set[int] = set()
         """The identities of the table rows that belong to a log."""
 
-    def collect(self, outcomes: dict[LogFile, Row]) -> Collection:
+    def gather(self) -> CampaignTests:
         campaign, found = self.campaign, self.found
         for path, reason in campaign.ignored.items():
-            found.files.append({"path": path, "status": "ignored", "message": reason})
+            found.files.append(SeenFile(path, None, "ignored", reason))
         for log in campaign.logs:
             if log.fastener is None:
                 self.matched.add(id(campaign.specimen(log).row))
-            status, message = self.plan.passed_over.get(log) or self._add_log(log, outcomes[log])
-            self._add_file(log.path, status, message, outcomes.get(log, {}).get("sha256"))
+            if log in self.logs.passed_over:
+                self._add_file(log.path, self.logs.passed_over[log])
+            else:
+                outcome = found.outcomes[log]
+                self._add_file(log.path, self._add_log(log, outcome), outcome.sha256)
         self._add_table(
             campaign.table,
             [self._add_published_specimen(row) for row in campaign.table.rows if id(row) not in self.matched],
@@ -54,51 +96,42 @@ class _Collector:
             tests, [self._add_published_test(row) for row in tests.rows if id(row) not in self.matched]
         )
         for path in campaign.folder.named(SETTINGS_NAME):
-            self._add_file(path, "evaluated", None)
+            self._add_file(path, FileVerdict("evaluated"))
         found.notices += _unused_settings(campaign, found.specimens) + _copies(found.specimens)
         found.specimens.sort(
             key=lambda row: (natural_order(row["series"]), natural_order(row["specimen_id"]))
         )
-        found.files.sort(key=lambda row: row["path"])
+        found.files.sort(key=lambda file: file.path)
         return found
 
-    def _add_file(self, path: str, status: str, message: str | None, sha256: str | None = None) -> None:
-        named = (
-            f"{path}: {message}"
-            if status == "rejected" and message and not message.startswith(path)
-            else message
-        )
+    def _add_file(self, path: str, verdict: FileVerdict, sha256: str | None = None) -> None:
+        message = verdict.message or None
+        if verdict.status == "rejected" and message and not message.startswith(path):
+            message = f"{path}: {message}"
         self.found.files.append(
-            {
-                "path": path,
-                "sha256": sha256 or self.plan.survey.sha256[path],
-                "status": status,
-                "message": named or None,
-            }
+            SeenFile(path, sha256 or self.logs.files.sha256[path], verdict.status, message)
         )
 
-    def _add_log(self, log: LogFile, outcome: Row) -> tuple[str, str]:
-        if "error" in outcome:
-            return "rejected", outcome["error"]
-        add = self._add_specimen if log.fastener is None else self._add_fastener_test
-        if faults := [fault for test in outcome["tests"] if (fault := add(log, outcome["sha256"], test))]:
-            return "rejected", "\n".join(faults)
-        return "evaluated", " ".join(
-            dict.fromkeys(note for test in outcome["tests"] for note in test["file"]["notes"])
-        )
+    def _add_log(self, log: LogFile, outcome: LogOutcome) -> FileVerdict:
+        if outcome.error is not None:
+            return FileVerdict("rejected", outcome.error)
+        faults = [self._add_specimen(log, outcome.sha256, test) for test in outcome.connection_tests]
+        faults += [self._add_fastener_test(log, outcome.sha256, test) for test in outcome.fastener_tests]
+        if any(faults):
+            return FileVerdict("rejected", "\n".join(filter(None, faults)))
+        return FileVerdict("evaluated", " ".join(outcome.notes))
 
-    def _add_specimen(self, log: LogFile, sha256: str, test: Row) -> str | None:
-        specimen = self.campaign.specimen(log, test["part"])
+    def _add_specimen(self, log: LogFile, sha256: str | None, test: ConnectionTest) -> str | None:
+        specimen = self.campaign.specimen(log, test.part)
         self.matched.add(id(specimen.row))
         if not specimen.fault:
             self.found.specimens.append(specimen_row(self.campaign, specimen, log.path, sha256, test))
             self.found.rules[specimen.inputs["series"]] = specimen.settings.evaluation
-            self.found.points += [{"specimen_id": specimen.id, **row} for row in test["points"]]
-            self.found.stiffness += [{"specimen_id": specimen.id, **row} for row in test["stiffness"]]
+            self.found.curve_results[specimen.id] = test.result
         return specimen.fault
 
-    def _add_fastener_test(self, log: LogFile, sha256: str, test: Row) -> str | None:
-        test_id = f"{log.id}/{test['part']}" if test["part"] else log.id
+    def _add_fastener_test(self, log: LogFile, sha256: str | None, test: FastenerTest) -> str | None:
+        test_id = log.specimen_id(test.part)
         names = {plain(test_id), plain(test_id.partition("/")[2])}
         rows = (
             row
@@ -107,18 +140,21 @@ class _Collector:
         )
         row = next((row for row in rows if plain(row.id) in names), TableRow(0, test_id, {}))
         self.matched.add(id(row))
-        if fault := self._add_test_row(
+        fault = self._add_test_row(
             row, test_id, log.path, sha256, row.values | {"fastener": log.fastener}, test
-        ):
-            return fault
-        samples = zip(*test["curve"].values(), strict=True)
-        self.found.fastener_curves += [
-            {"test_id": test_id, **dict(zip(test["curve"], each, strict=True))} for each in samples
-        ]
-        return None
+        )
+        if not fault:
+            self.found.fastener_curves[test_id] = test.curve
+        return fault
 
     def _add_test_row(
-        self, row: TableRow, test_id: str, source: str, sha256: str | None, given: Row, test: Row | None
+        self,
+        row: TableRow,
+        test_id: str,
+        source: str,
+        sha256: str | None,
+        given: Row,
+        test: FastenerTest | None,
     ) -> str | None:
         try:
             if not row.fault:
@@ -133,7 +169,7 @@ class _Collector:
             return specimen.fault
         if row.values.keys() & {column.name for column in OWN_RESULTS} or specimen.inputs["excluded"]:
             self.found.specimens.append(
-                specimen_row(self.campaign, specimen, table.name, self.plan.survey.sha256[table.name])
+                specimen_row(self.campaign, specimen, table.name, self.logs.files.sha256[table.name])
             )
             self.found.rules[specimen.inputs["series"]] = specimen.settings.evaluation
         else:
@@ -148,15 +184,14 @@ class _Collector:
         if not row.fault and "fastener" not in row.values:
             return f"{table.name}, line {row.line}: it names no fastener. Add the column fastener."
         return self._add_test_row(
-            row, row.id, table.name, self.plan.survey.sha256[table.name], row.values, None
+            row, row.id, table.name, self.logs.files.sha256[table.name], row.values, None
         )
 
     def _add_table(self, table: InputTable, results: list[str | None]) -> None:
         if table.name:
             faults = list(filter(None, results))
-            self._add_file(
-                table.name, "rejected" if faults else "evaluated", "\n".join(faults or table.notices)
-            )
+            status = "rejected" if faults else "evaluated"
+            self._add_file(table.name, FileVerdict(status, "\n".join(faults or table.notices)))
             self.found.notices += table.notices
 
 

@@ -18,13 +18,13 @@ _READ_SUFFIXES = (*LOG_SUFFIXES, ".toml", ".xlsx")
 
 
 @dataclass(frozen=True)
-class Survey:
+class HashedFolder:
     folder: CampaignFolder
     hashes: FileHashes
     sha256: dict[str, str | None]
 
     @classmethod
-    def of(cls, lab: Lab, folder: CampaignFolder, *, afresh: bool = False) -> "Survey":
+    def of(cls, lab: Lab, folder: CampaignFolder, *, afresh: bool = False) -> "HashedFolder":
         hashes = FileHashes(lab.work(folder.name) / "hashes.json", trust=not afresh)
         read = {
             path: stat

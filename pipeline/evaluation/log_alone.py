@@ -1,6 +1,7 @@
 """One log on its own, with the settings and the table of its campaign."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pyarrow as pa
@@ -9,12 +10,13 @@ from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile, load_campaign, log_file
 from pipeline.campaign.discovery import campaign_of
 from pipeline.errors import LogError, SettingsError
-from pipeline.evaluation.log_setup import LogJob
-from pipeline.evaluation.one_log import Evaluated, evaluate_content
+from pipeline.evaluation.log_setup import LogSetup
+from pipeline.evaluation.one_log import evaluate_connection_log, evaluate_fastener_log, records_in
+from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest
 from pipeline.evaluation.result_rows import fastener_row, specimen_row
 from pipeline.files import sha256
 from pipeline.inputs import parse_inputs
-from pipeline.logs.reader import Record, read_records
+from pipeline.logs.reader import Record
 from pipeline.logs.table.decoding import read_bytes
 from pipeline.results.schema import columns_of
 
@@ -28,33 +30,35 @@ class Inspected:
 
     file: Row
     specimen: Row
-    points: list[Row]
-    stiffness: list[Row]
     curve: pa.Table
+    points: list[Row] = field(default_factory=list)
+    stiffness: list[Row] = field(default_factory=list)
 
 
 def read_alone(path: Path, settings_file: Path | None) -> list[Record]:
-    _, job = _job(path, settings_file, {})
+    _, setup = _setup(path, settings_file, {})
     try:
-        return read_records(
-            read_bytes(path), job.channels, code_page=job.code_page, allow_bending=job.fastener is not None
-        )
+        return records_in(read_bytes(path), setup)
     except LogError as error:
         raise LogError(f"{path.name}: {error}") from None
 
 
 def evaluate_alone(path: Path, settings_file: Path | None, inputs: Row) -> list[Inspected]:
-    campaign, job = _job(path, settings_file, inputs)
+    campaign, setup = _setup(path, settings_file, inputs)
     try:
         content = read_bytes(path)
-        return [
-            _inspected(campaign, job.log, sha256(content), test) for test in evaluate_content(content, job)
-        ]
+        digest = sha256(content)
+        if setup.fastener is not None:
+            return [
+                _fastener(campaign, setup.log, digest, test) for test in evaluate_fastener_log(content, setup)
+            ]
+        tests = evaluate_connection_log(content, setup)
+        return [_connection(campaign, setup.log, digest, test, curve) for test, curve in tests]
     except LogError as error:
         raise LogError(f"{path.name}: {error}") from error.__cause__
 
 
-def _job(path: Path, settings_file: Path | None, inputs: Row) -> tuple[Campaign, LogJob]:
+def _setup(path: Path, settings_file: Path | None, inputs: Row) -> tuple[Campaign, LogSetup]:
     path = path.parent.resolve() / path.name
     campaign = load_campaign(campaign_of(path), settings_file)
     try:
@@ -64,24 +68,35 @@ def _job(path: Path, settings_file: Path | None, inputs: Row) -> tuple[Campaign,
     log = log_file(campaign, path.relative_to(campaign.folder.path).as_posix())
     if log.fastener is None and (fault := campaign.specimen(log).fault):
         raise SettingsError(fault)
-    return campaign, LogJob.of(campaign, log)
+    return campaign, LogSetup.of(campaign, log)
 
 
-def _inspected(campaign: Campaign, log: LogFile, digest: str, test: Evaluated) -> Inspected:
-    content = test.content
-    file = {"path": log.path, "sha256": digest, "specimen": content["part"], **content["file"]}
-    if test.curve is None:
-        row = fastener_row(campaign, log.id, log.path, digest, {"fastener": log.fastener}, content)
-        return Inspected(file, _whole("fasteners", row), [], [], pa.table(content["curve"]))
-    specimen = campaign.specimen(log, content["part"])
+def _connection(
+    campaign: Campaign, log: LogFile, digest: str, test: ConnectionTest, curve: pa.Table
+) -> Inspected:
+    specimen = campaign.specimen(log, test.part)
     if specimen.fault:
         raise SettingsError(specimen.fault)
-    row = specimen_row(campaign, specimen, log.path, digest, content)
-    points, stiffness = (
-        [_whole(table, {"specimen_id": specimen.id, **each}) for each in content[table]]
-        for table in ("points", "stiffness")
+
+    def rows(values: Iterable[object]) -> list[Row]:
+        return [{"specimen_id": specimen.id, **vars(each)} for each in values]
+
+    return Inspected(
+        _file(log, digest, test),
+        _whole("specimens", specimen_row(campaign, specimen, log.path, digest, test)),
+        curve,
+        rows(test.result.points),
+        rows(test.result.stiffness),
     )
-    return Inspected(file, _whole("specimens", row), points, stiffness, test.curve)
+
+
+def _fastener(campaign: Campaign, log: LogFile, digest: str, test: FastenerTest) -> Inspected:
+    row = fastener_row(campaign, log.id, log.path, digest, {"fastener": log.fastener}, test)
+    return Inspected(_file(log, digest, test), _whole("fasteners", row), pa.table(test.curve))
+
+
+def _file(log: LogFile, digest: str, test: ConnectionTest | FastenerTest) -> Row:
+    return {"path": log.path, "sha256": digest, "specimen": test.part, **vars(test.reading)}
 
 
 def _whole(table: str, row: Row) -> Row:

@@ -1,97 +1,125 @@
-"""What a run has to do for one campaign."""
+"""Which of a campaign's logs must be evaluated, and which have an outcome that still holds."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 
-from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile, load_campaign
 from pipeline.campaign.ids import lookup_key, same_specimen
-from pipeline.errors import SettingsError
-from pipeline.evaluation.fingerprint import Survey
-from pipeline.evaluation.log_setup import LogJob
-from pipeline.files import read_json
+from pipeline.errors import ResultsError, SettingsError
+from pipeline.evaluation.fingerprint import HashedFolder
+from pipeline.evaluation.log_setup import LogSetup
+from pipeline.evaluation.outcomes import LogOutcome
+from pipeline.evaluation.stored_outcomes import read_outcome
 from pipeline.inputs import OWN_RESULTS
 from pipeline.lab import Lab
 
 
+@dataclass(frozen=True)
+class FileVerdict:
+    status: str
+    """`evaluated`, `rejected` or `ignored`."""
+    message: str | None = None
+
+
 @dataclass
-class Plan:
+class CampaignLogs:
     campaign: Campaign
-    survey: Survey
-    jobs: list[LogJob] = field(default_factory=list)
-    """The logs whose outcomes make up the results."""
-    to_evaluate: list[LogJob] = field(default_factory=list)
-    passed_over: dict[LogFile, tuple[str, str]] = field(default_factory=dict)
-    """Logs that are not evaluated, with their status and its reason."""
+    files: HashedFolder
+    work: Path
+    """Where the outcomes are stored."""
+    up_to_date: dict[LogFile, LogOutcome] = field(default_factory=dict)
+    outdated: list[LogSetup] = field(default_factory=list)
+    passed_over: dict[LogFile, FileVerdict] = field(default_factory=dict)
     complete: bool = True
     """False while a file is still being written."""
 
     @property
+    def name(self) -> str:
+        return self.files.folder.name
+
+    @property
     def is_empty(self) -> bool:
         campaign = self.campaign
-        own_results = any(
-            row.fault or row.values.keys() & {each.name for each in OWN_RESULTS}
-            for row in campaign.table.rows
-        )
+        result_names = {column.name for column in OWN_RESULTS}
+        own_results = any(row.fault or row.values.keys() & result_names for row in campaign.table.rows)
         return not (campaign.logs or own_results or campaign.fastener_table.rows)
 
+    def outcomes(self) -> dict[LogFile, LogOutcome]:
+        """Of every log that counts, once the outdated ones have been evaluated."""
+        outcomes = dict(self.up_to_date)
+        for setup in self.outdated:
+            outcome = read_outcome(self.work, setup.log)
+            if outcome is None:
+                raise ResultsError(
+                    f"Outcomes are missing in {self.work}. If workers ran elsewhere, they must see this folder "
+                    "at the same path."
+                )
+            outcomes[setup.log] = outcome
+        return outcomes
 
-def plan_campaign(
-    lab: Lab, survey: Survey, *, force: bool = False, unsettled: frozenset[str] = frozenset()
-) -> Plan:
+
+def find_outdated_logs(
+    lab: Lab, files: HashedFolder, *, force: bool = False, unsettled: frozenset[str] = frozenset()
+) -> CampaignLogs:
     """Raises SettingsError. Logs in `unsettled` are still being written, and keep what outcome they have."""
-    if survey.folder.unreadable:
+    if files.folder.unreadable:
         raise SettingsError(
-            f"The folder {survey.folder.unreadable[0]} cannot be read. Check the drive and the access rights."
+            f"The folder {files.folder.unreadable[0]} cannot be read. Check the drive and the access rights."
         )
-    plan = Plan(load_campaign(survey.folder), survey)
+    logs = CampaignLogs(load_campaign(files.folder), files, lab.work(files.folder.name))
+    logs.passed_over = _unusable_logs(logs.campaign, files)
+    for log in logs.campaign.logs:
+        if log in logs.passed_over:
+            continue
+        if log.path in unsettled:
+            logs.complete = False
+            if outcome := _stored_outcome(lab, logs, log):
+                logs.up_to_date[log] = outcome
+            else:
+                message = "It is still being written, and is evaluated once it is still."
+                logs.passed_over[log] = FileVerdict("ignored", message)
+            continue
+        setup = LogSetup.of(logs.campaign, log)
+        outcome = None if force else _stored_outcome(lab, logs, log)
+        if outcome and outcome.key == setup.key(files.sha256[log.path] or ""):
+            logs.up_to_date[log] = outcome
+        else:
+            logs.outdated.append(setup)
+    return logs
+
+
+def _unusable_logs(campaign: Campaign, files: HashedFolder) -> dict[LogFile, FileVerdict]:
+    """Second logs of one specimen, and logs whose inputs are wrong."""
+    verdicts = {}
     earlier: dict[tuple[bool, str], list[LogFile]] = defaultdict(list)
-    for log in plan.campaign.logs:
+    for log in campaign.logs:
         alike = earlier[log.fastener is None, lookup_key(log.id)]
         if twin := next((other for other in alike if same_specimen(other.id, log.id)), None):
-            plan.passed_over[log] = _second_of_two(twin, log, survey)
+            verdicts[log] = _second_of_two(twin, log, files)
             continue
         alike.append(log)
-        if log.fastener is None and (fault := plan.campaign.specimen(log).fault):
-            plan.passed_over[log] = ("rejected", fault)
-            continue
-        job = LogJob.of(plan.campaign, log)
-        outcome = {} if force and log.path not in unsettled else read_outcome(lab, survey.folder.name, job)
-        reusable = bool(outcome.get("key")) and _has_its_curves(lab, survey, outcome)
-        if log.path in unsettled:
-            plan.complete = False
-            if not reusable:
-                plan.passed_over[log] = (
-                    "ignored",
-                    "It is still being written, and is evaluated once it is still.",
-                )
-                continue
-        elif not (reusable and outcome["key"] == job.key(survey.sha256[log.path] or "")):
-            plan.to_evaluate.append(job)
-        plan.jobs.append(job)
-    return plan
+        if log.fastener is None and (fault := campaign.specimen(log).fault):
+            verdicts[log] = FileVerdict("rejected", fault)
+    return verdicts
 
 
-def read_outcome(lab: Lab, campaign: str, job: LogJob) -> Row:
-    return read_json(lab.work(campaign) / "logs" / job.outcome_name)
-
-
-def curve_files(outcome: Row) -> dict[str, str]:
-    return {file["name"]: file["sha256"] for test in outcome["tests"] if (file := test.get("curve_file"))}
-
-
-def _has_its_curves(lab: Lab, survey: Survey, outcome: Row) -> bool:
-    places = (lab.processed / survey.folder.name / "curves", lab.work(survey.folder.name) / "curves")
-    return all(
-        any(survey.hashes.of(place / name) == digest for place in places)
-        for name, digest in curve_files(outcome).items()
-    )
-
-
-def _second_of_two(first: LogFile, second: LogFile, survey: Survey) -> tuple[str, str]:
-    if survey.sha256[first.path] and survey.sha256[first.path] == survey.sha256[second.path]:
-        return "ignored", f"It is a copy of {first.path}."
-    return (
+def _second_of_two(first: LogFile, second: LogFile, files: HashedFolder) -> FileVerdict:
+    if files.sha256[first.path] and files.sha256[first.path] == files.sha256[second.path]:
+        return FileVerdict("ignored", f"It is a copy of {first.path}.")
+    return FileVerdict(
         "rejected",
         f"{second.path} and {first.path} have one ID but differ, and only the latter is used. Rename or remove one.",
     )
+
+
+def _stored_outcome(lab: Lab, logs: CampaignLogs, log: LogFile) -> LogOutcome | None:
+    """The log's last outcome, if it may be used again and its curves are still there."""
+    outcome = read_outcome(logs.work, log)
+    if outcome is None or outcome.key is None:
+        return None
+    places = (lab.processed / logs.name / "curves", logs.work / "curves")
+    for file in outcome.curve_files:
+        if not any(logs.files.hashes.of(place / file.name) == file.sha256 for place in places):
+            return None
+    return outcome

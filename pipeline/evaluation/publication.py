@@ -7,11 +7,11 @@ import pyarrow as pa
 
 from pipeline.arrays import Row
 from pipeline.campaign.discovery import SETTINGS_NAME
-from pipeline.errors import ResultsError
-from pipeline.evaluation.campaign_tables import assemble
-from pipeline.evaluation.campaign_tests import collect
-from pipeline.evaluation.fingerprint import Survey
-from pipeline.evaluation.outdated_logs import Plan, curve_files, read_outcome
+from pipeline.evaluation.campaign_tables import Comparisons, Summaries, result_tables
+from pipeline.evaluation.fingerprint import HashedFolder
+from pipeline.evaluation.outcomes import LogOutcome
+from pipeline.evaluation.outdated_logs import CampaignLogs
+from pipeline.evaluation.stored_outcomes import outcome_file
 from pipeline.files import remove_others, sha256
 from pipeline.flags import FLAGS
 from pipeline.lab import Lab
@@ -25,58 +25,59 @@ from pipeline.version import __version__, program_version
 _EMPTY_CURVES = "empty.parquet"
 
 
-def release(lab: Lab, plan: Plan, trigger: str) -> None:
-    """Assemble and publish the results of a plan whose logs have been evaluated."""
-    name, survey, settings = plan.survey.folder.name, plan.survey, plan.campaign.settings
-    work, published = lab.work(name), lab.processed / name / "curves"
-    outcomes = {job.log: read_outcome(lab, name, job) for job in plan.jobs}
-    if not all(outcomes.values()):
-        raise ResultsError(
-            f"Outcomes are missing in {work}. If workers ran elsewhere, they must see this folder at the same path."
-        )
-    found = collect(plan, outcomes)
-    tables = assemble(plan.campaign, found)
-    listed = {row["curve_file"] for row in found.specimens}
-    curves = {
-        file: digest
-        for outcome in outcomes.values()
-        for file, digest in curve_files(outcome).items()
-        if file in listed
-    }
-    fresh = {file for job in plan.to_evaluate for file in curve_files(outcomes[job.log])}
-    moved = {
-        file: work / "curves" / file
-        for file, digest in curves.items()
-        if file in fresh or survey.hashes.of(published / file) != digest
-    }
+def publish_results(lab: Lab, summaries: Summaries, comparisons: Comparisons, trigger: str) -> None:
+    tests = summaries.tests
+    logs, files = tests.logs, tests.logs.files
+    listed = {row["curve_file"] for row in tests.specimens}
+    fresh = {setup.log for setup in logs.outdated}
+    curves, moved = {}, {}
+    for log in logs.campaign.logs:
+        for file in tests.outcomes.get(log, LogOutcome()).curve_files:
+            if file.name not in listed:
+                continue
+            curves[file.name] = file.sha256
+            if (
+                log in fresh
+                or files.hashes.of(lab.processed / logs.name / "curves" / file.name) != file.sha256
+            ):
+                moved[file.name] = logs.work / "curves" / file.name
     # A file that was locked, or changed under our hands, must make the next run look again.
-    settled = plan.complete and all(
-        outcome["sha256"] == survey.sha256[log.path] for log, outcome in outcomes.items()
+    settled = logs.complete and all(
+        outcome.sha256 == files.sha256[log.path] for log, outcome in tests.outcomes.items()
     )
     manifest = {
-        "fingerprint": survey.fingerprint if settled else None,
-        "settings": settings.model_dump(mode="json"),
-        "notices": found.notices,
+        "fingerprint": files.fingerprint if settled else None,
+        "settings": logs.campaign.settings.model_dump(mode="json"),
+        "notices": tests.notices,
+        "curves": curves,
     }
-    _publish(lab, name, tables, manifest | {"curves": curves}, moved, trigger)
-    remove_others(work / "logs", {job.outcome_name for job in plan.jobs})
-    remove_others(work / "curves", set())
-    survey.hashes.save()
+    _publish(lab, logs.name, result_tables(summaries, comparisons), manifest, moved, trigger)
+    remove_others(logs.work / "logs", {outcome_file(logs.work, log).name for log in tests.outcomes})
+    remove_others(logs.work / "curves", set())
+    files.hashes.save()
 
 
-def keep_last_results(lab: Lab, survey: Survey, *, problem: str | None = None, stale: bool = False) -> None:
+def files_are_gone(logs: CampaignLogs, manifest: Manifest) -> bool:
+    """Whether there is nothing to publish. A table that still waits for its first logs is published."""
+    had_specimens = bool(manifest.get("counts", {}).get("specimens"))
+    return logs.is_empty and (had_specimens or not logs.campaign.table.rows)
+
+
+def keep_last_results(
+    lab: Lab, files: HashedFolder, *, problem: str | None = None, stale: bool = False
+) -> None:
     """Mark the results as those of an earlier run, because of a problem or because the files are gone."""
-    name = survey.folder.name
+    name = files.folder.name
     manifest = read_manifest(lab.processed / name)
-    state = {"stale": stale, "problem": problem, "fingerprint": survey.fingerprint}
+    state = {"stale": stale, "problem": problem, "fingerprint": files.fingerprint}
     if manifest:
-        whole = is_intact(lab.processed / name, manifest, survey.hashes)
+        whole = is_intact(lab.processed / name, manifest, files.hashes)
         write_manifest(lab.processed / name, manifest | state | {"damaged": not whole})
     elif problem:
-        culprit = next((path for path in survey.folder.files if problem.startswith(path)), SETTINGS_NAME)
+        culprit = next((path for path in files.folder.files if problem.startswith(path)), SETTINGS_NAME)
         file = {
             "path": culprit,
-            "sha256": survey.sha256.get(culprit),
+            "sha256": files.sha256.get(culprit),
             "status": "rejected",
             "message": problem,
         }
@@ -84,7 +85,7 @@ def keep_last_results(lab: Lab, survey: Survey, *, problem: str | None = None, s
         _publish(lab, name, tables, state | {"curves": {}, "rejected": []}, {}, "manual")
 
 
-def prune(lab: Lab, name: str) -> None:
+def remove_results(lab: Lab, name: str) -> None:
     for folder in (lab.reports / name, lab.work(name), lab.processed / name):
         if folder.exists():
             shutil.rmtree(folder)

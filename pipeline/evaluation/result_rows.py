@@ -6,6 +6,7 @@ from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, Specimen
 from pipeline.campaign.specimen_inputs import exclusions
 from pipeline.curve.evaluate import HEADLINE_STIFFNESS
+from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest
 from pipeline.files import digest
 from pipeline.flags import in_order
 from pipeline.inputs import FASTENER_RESULTS, OWN_RESULTS
@@ -39,7 +40,11 @@ def own_columns(campaign: Campaign) -> dict[str, str]:
 
 
 def specimen_row(
-    campaign: Campaign, specimen: Specimen, source: str, sha256: str | None, test: Row | None = None
+    campaign: Campaign,
+    specimen: Specimen,
+    source: str,
+    sha256: str | None,
+    test: ConnectionTest | None = None,
 ) -> Row:
     """`test` is what its log gave, which wins over the table's own results."""
     renamed = own_columns(campaign)
@@ -48,22 +53,38 @@ def specimen_row(
     row: Row = {
         "specimen_id": specimen.id,
         "left_out_quantities": [],
-        **(given | test["values"] if test else inputs),
+        **(given | _measured_columns(test) if test else inputs),
     }
     row["lower_bound"] = bool(inputs.get("lower_bound") or row.get("lower_bound"))
     strength = _strength(row, specimen.settings.evaluation.strength_formula)
     row["strength_N_per_mm2"] = row.get("strength_N_per_mm2") or strength
-    flags = set(test["flags"]) if test else set()
+    flags = set(test.result.flags) if test else set()
     if not_positive := [name for name in HEADLINE_STIFFNESS if row.get(name) is not None and row[name] <= 0]:
         flags.add("stiffness_not_positive")
         row["left_out_quantities"] = list(dict.fromkeys(row["left_out_quantities"] + not_positive))
     applied = [getattr(specimen.settings, section) for section in ("channels", "rig", "evaluation")]
-    row["curve_file"] = test["curve_file"]["name"] if test and "curve_file" in test else None
+    row["curve_file"] = test.curve_file.name if test and test.curve_file else None
     return row | {"flags": in_order(flags)} | _trace(campaign, source, sha256, given, applied)
 
 
+def _measured_columns(test: ConnectionTest) -> Row:
+    result = test.result
+    return {
+        **vars(result.headline),
+        **vars(result.en26891),
+        **vars(result.ductility),
+        **vars(test.instruments),
+        "left_out_quantities": result.left_out_quantities,
+    }
+
+
 def fastener_row(
-    campaign: Campaign, test_id: str, source: str, sha256: str | None, given: Row, test: Row | None = None
+    campaign: Campaign,
+    test_id: str,
+    source: str,
+    sha256: str | None,
+    given: Row,
+    test: FastenerTest | None = None,
 ) -> Row:
     """Raises ValueError for a wrong exclusion."""
     measured = [column.name for column in FASTENER_RESULTS]
@@ -71,9 +92,9 @@ def fastener_row(
         name: value for name, value in given.items() if name in ("fastener", "exclude", "exclude_reason")
     }
     kind = "tension" if given.keys() & {"f_tens_N", "m_y_a_Nmm"} else "bending"
-    values = test["values"] if test else {"test": kind} | {name: given.get(name) for name in measured}
+    values = vars(test.values) if test else {"test": kind} | {name: given.get(name) for name in measured}
     verdicts = exclusions(inputs, campaign.settings.evaluation, measured) | {
-        "flags": in_order(set(test["flags"] if test else ()))
+        "flags": in_order(set(test.flags if test else ()))
     }
     applied = [campaign.fasteners[given["fastener"]], campaign.settings.evaluation]
     return {"test_id": test_id, **inputs, **values, **verdicts} | _trace(

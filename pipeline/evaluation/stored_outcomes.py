@@ -1,39 +1,71 @@
 """Evaluating logs into the working folder, where their outcomes wait to be published and are kept for reuse."""
 
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
-from pipeline.arrays import Row
+import pyarrow as pa
+from pydantic import TypeAdapter, ValidationError
+
+from pipeline.campaign.campaign import LogFile
 from pipeline.errors import LogError
-from pipeline.evaluation.log_setup import LogJob
-from pipeline.evaluation.one_log import evaluate_content
-from pipeline.files import json_bytes, safe_name, sha256, write_atomically
+from pipeline.evaluation.log_setup import LogSetup
+from pipeline.evaluation.one_log import evaluate_connection_log, evaluate_fastener_log
+from pipeline.evaluation.outcomes import CurveFile, LogOutcome
+from pipeline.files import json_bytes, read_json, safe_name, sha256, write_atomically
 from pipeline.logs.table.decoding import read_bytes
 from pipeline.results.parquet import curve_bytes
 
 
-def evaluate_batch(jobs: list[LogJob], work: Path) -> int:
-    for job in jobs:
-        write_atomically(work / "logs" / job.outcome_name, json_bytes(_outcome(job, work)))
-    return len(jobs)
+def evaluate_and_store(logs: list[LogSetup], work: Path) -> list[str]:
+    """Returns the logs' paths. The outcomes travel through the folder, since samples are too large to send."""
+    for setup in logs:
+        content = _converter().dump_python(_evaluate(setup, work))
+        write_atomically(outcome_file(work, setup.log), json_bytes(content))
+    return [setup.log.path for setup in logs]
 
 
-def _outcome(job: LogJob, work: Path) -> Row:
-    # Without a key, as when the file was locked, the outcome is not reused.
-    outcome: Row = {"key": None, "sha256": None, "tests": []}
+def outcome_file(work: Path, log: LogFile) -> Path:
+    return work / "logs" / f"{safe_name(log.path)}.json"
+
+
+def read_outcome(work: Path, log: LogFile) -> LogOutcome | None:
+    """None if there is none, or if another version stored it in another form."""
+    content = read_json(outcome_file(work, log))
+    if "connection_tests" not in content:
+        return None
     try:
-        content = read_bytes(job.file)
-        outcome["sha256"] = sha256(content)
-        outcome["key"] = job.key(outcome["sha256"])
-        tests = evaluate_content(content, job)
+        return _converter().validate_python(content)
+    except ValidationError:
+        return None
+
+
+@cache
+def _converter() -> TypeAdapter[LogOutcome]:
+    return TypeAdapter(LogOutcome)
+
+
+def _evaluate(setup: LogSetup, work: Path) -> LogOutcome:
+    outcome = LogOutcome()
+    try:
+        content = read_bytes(setup.file)
+        digest = sha256(content)
+        outcome = LogOutcome(setup.key(digest), digest)
+        if setup.fastener is not None:
+            return replace(outcome, fastener_tests=evaluate_fastener_log(content, setup))
+        evaluated = evaluate_connection_log(content, setup)
     except LogError as error:
-        return outcome | {"error": str(error)}
+        return replace(outcome, error=str(error))
     except MemoryError:
-        return outcome | {"key": None, "error": "The memory ran out on it. Run again with --jobs 1."}
-    for test in tests:
-        if test.curve is not None:
-            name = f"{safe_name(test.curve['specimen_id'][0].as_py())}.parquet"
-            samples = curve_bytes(test.curve)
-            write_atomically(work / "curves" / name, samples)
-            test.content["curve_file"] = {"name": name, "sha256": sha256(samples)}
-        outcome["tests"].append(test.content)
-    return outcome
+        return replace(outcome, key=None, error="The memory ran out on it. Run again with --jobs 1.")
+    return replace(
+        outcome,
+        connection_tests=[replace(test, curve_file=_store_curve(curve, work)) for test, curve in evaluated],
+    )
+
+
+def _store_curve(curve: pa.Table, work: Path) -> CurveFile:
+    name = f"{safe_name(curve['specimen_id'][0].as_py())}.parquet"
+    samples = curve_bytes(curve)
+    write_atomically(work / "curves" / name, samples)
+    return CurveFile(name, sha256(samples))

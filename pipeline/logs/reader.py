@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -31,6 +30,19 @@ class Channel:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """How a log was read. `inspect`, `read_log` and `evaluate_log` show these fields by name."""
+
+    rows: int
+    incomplete_rows: int
+    channels: dict[str, list[str]]
+    encoding: str
+    separator: str
+    decimal: str
+    notes: list[str]
+
+
+@dataclass(frozen=True)
 class Record:
     """One specimen's channels, with the signs and offsets that they have in the file."""
 
@@ -51,11 +63,9 @@ class Record:
         channels = self.channels[role]
         return channels[0].values if len(channels) == 1 else np.mean([c.values for c in channels], axis=0)
 
-    def describe(self) -> dict[str, Any]:
-        """How it was read."""
+    def reading(self) -> Reading:
         names = {role: [channel.name for channel in channels] for role, channels in self.channels.items()}
-        counts = {"rows": self.rows, "incomplete_rows": self.incomplete_rows}
-        return {**counts, "channels": names, **self.layout, "notes": self.notes}
+        return Reading(self.rows, self.incomplete_rows, names, notes=self.notes, **self.layout)
 
 
 def read_records(

@@ -8,6 +8,9 @@ from pipeline.arrays import Bools, Floats, Texts
 from pipeline.models.timber import by_name, grain_divisor
 from pipeline.models.withdrawal import ec5_k
 
+NAIL_LIKE_UP_TO_MM = 6
+"""EN 1995-1-1 treats a screw as a nail up to this d_ef, and as a dowel above it."""
+
 
 class Modes(NamedTuple):
     """Johansen's modes: c is embedment alone, d has one plastic hinge, and e two."""
@@ -55,7 +58,9 @@ def embedment_ec5(
     """f_h,k in N/mm², after EN 1995-1-1 (eq. 2.52 to 2.57): as a nail up to d_ef = 6 mm, then as a dowel."""
     k_90 = by_name(wood_type, {"softwood": 1.35, "ring_porous": 0.9, "diffuse_porous": 0.9}) + 0.015 * d_ef_mm
     dowel = _nail_embedment(rho_k_kg_m3, d_ef_mm, True) / grain_divisor(90 - alpha_deg, k_90)
-    return np.where(d_ef_mm <= 6, _nail_embedment(rho_k_kg_m3, d_ef_mm, predrilled), dowel)[()]
+    return np.where(d_ef_mm <= NAIL_LIKE_UP_TO_MM, _nail_embedment(rho_k_kg_m3, d_ef_mm, predrilled), dowel)[
+        ()
+    ]
 
 
 def johansen_modes(

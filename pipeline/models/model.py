@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from pipeline.models.conditions import Condition, any_test
+
 
 @dataclass(frozen=True)
 class Model:
     """A formula whose arguments are named after columns of `specimens`.
 
-    An argument with a default is optional, and keyword-only arguments are constants. Conditions are
-    expressions for `DataFrame.eval` on those columns.
+    An argument with a default is optional, and keyword-only arguments are constants.
     """
 
     name: str
@@ -19,10 +20,10 @@ class Model:
     subject: str
     source: str = ""
     quantity: str = "f_15_N"
-    applies: str = ""
-    """Which specimens it is about; empty for all."""
-    valid: str = ""
-    """Its range of validity; empty for no limit."""
+    applies: Condition = any_test
+    """Which specimens it is about."""
+    valid: Condition = any_test
+    """Its range of validity."""
     level: Literal["mean", "characteristic"] = "mean"
     also_needs: tuple[str, ...] = ()
     """Columns that `applies` cannot do without."""

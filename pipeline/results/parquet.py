@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.arrays import Array, Row
+from pipeline.arrays import Array, Row, is_nan
 from pipeline.columns import Column
 from pipeline.results.schema import CURVES, TABLES
 
@@ -30,11 +30,16 @@ def to_table(name: str, rows: Sequence[Row], extra_columns: Iterable[Column] = (
     )
 
 
+def typed_table(name: str, values: Iterable[object]) -> pa.Table:
+    """A table from dataclasses whose fields are named as its columns."""
+    return to_table(name, [vars(value) for value in values])
+
+
 def _array(column: Column, values: list) -> pa.Array:
     if column.type == "list":
         values = [[] if value is None else list(value) for value in values]
     elif column.type == "flag" and column.name != "predrilled":
-        values = [bool(value) and value == value for value in values]
+        values = [bool(value) and not is_nan(value) for value in values]
     elif column.type == "text":
         # A file name that is not valid Unicode must not stop the others.
         values = [
@@ -51,7 +56,9 @@ def records(frame: "pd.DataFrame") -> list[Row]:
 
 
 def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else None if value != value else value
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return None if is_nan(value) else value
 
 
 def table_bytes(table: pa.Table) -> bytes:

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pipeline.arrays import Array, Row, finite
+from pipeline.arrays import Array, finite
 from pipeline.inputs import as_text
 from pipeline.models import angles
 from pipeline.settings import AngleFit
+from pipeline.stats.fitted import FittedParameter
 from pipeline.stats.regression import Line, fit_line
 from pipeline.stats.series import is_used
 
@@ -144,15 +145,18 @@ def fit_points(specimens: pd.DataFrame, series: pd.DataFrame, fit: AngleFit) -> 
     return dict(iter(points[["angle", "value", "lower_bound"]].groupby(np.array(names), sort=False)))
 
 
-def angle_fits(specimens: pd.DataFrame, series: pd.DataFrame, fit: AngleFit) -> list[Row]:
-    """The rows of `fits`. A rule that cannot be fitted to a group has rows with no value."""
-    rows = []
+def angle_fits(specimens: pd.DataFrame, series: pd.DataFrame, fit: AngleFit) -> list[FittedParameter]:
+    """A rule that cannot be fitted to a group has parameters with no value."""
+    found = []
     for group, points in fit_points(specimens, series, fit).items():
         for name in fit.rules:
             estimates = fit_rule(name, points.angle.to_numpy(dtype=float), points.value.to_numpy(dtype=float))
-            for parameter, (value, low, high) in (
-                estimates or dict.fromkeys(RULES[name].parameters, (np.nan, None, None))
-            ).items():
-                row = {"fit": name, "group": group, "quantity": fit.quantity, "parameter": parameter}
-                rows.append(row | {"value": finite(value), "ci_low": low, "ci_high": high, "n": len(points)})
-    return rows
+            if not estimates:
+                estimates = dict.fromkeys(RULES[name].parameters, (np.nan, None, None))
+            for parameter, (value, low, high) in estimates.items():
+                found.append(
+                    FittedParameter(
+                        name, group, fit.quantity, parameter, finite(value), low, high, len(points)
+                    )
+                )
+    return found

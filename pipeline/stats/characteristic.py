@@ -6,6 +6,10 @@ from scipy import special
 from pipeline.arrays import Array
 
 MIN_VALUES = 3
+"""The least sample for which EN 14358 gives a factor."""
+_LEAST_COV_EN14358 = 0.05
+_LEAST_COV_DIN1052 = 0.1
+"""Both rules distrust a sample that scatters less than timber does."""
 _REPORTED_K_N = {6: 2.18, 10: 1.92, 11: 1.92, 18: 1.76, 19: 1.76, 20: 1.76}
 
 
@@ -18,9 +22,9 @@ def en14358(values: Array, *, lognormal: bool = True) -> float:
     """After EN 14358: lognormal for strengths, normal for density; the scatter counts as at least 5 %."""
     if lognormal:
         logs = np.log(values)
-        return float(np.exp(logs.mean() - k_s(len(values)) * max(logs.std(ddof=1), 0.05)))
+        return float(np.exp(logs.mean() - k_s(len(values)) * max(logs.std(ddof=1), _LEAST_COV_EN14358)))
     mean = np.mean(values)
-    return float(mean - k_s(len(values)) * max(np.std(values, ddof=1), 0.05 * mean))
+    return float(mean - k_s(len(values)) * max(np.std(values, ddof=1), _LEAST_COV_EN14358 * mean))
 
 
 def din1052_draft(values: Array) -> float:
@@ -30,7 +34,7 @@ def din1052_draft(values: Array) -> float:
     """
     n, mean = len(values), np.mean(values)
     k_n = _REPORTED_K_N.get(n) or special.stdtrit(n - 1, 0.95) * np.sqrt(1 + 1 / n)
-    return float(mean - k_n * max(np.std(values, ddof=1), 0.1 * mean))
+    return float(mean - k_n * max(np.std(values, ddof=1), _LEAST_COV_DIN1052 * mean))
 
 
 def student_fractile(mean: float, std: float, n: int) -> float:

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from pipeline.arrays import Array, Row
+from pipeline.arrays import Array
 from pipeline.models.angles import interaction
+from pipeline.stats.fitted import FittedParameter
 from pipeline.stats.series import is_used
 
 _GRID = np.geomspace(0.3, 20, 1201)
@@ -34,7 +35,7 @@ def _least(sums: Array) -> Array:
 
 
 def exponent_group(l_e_mm: float, *, end_grain: bool) -> str:
-    return f"l_e_mm={l_e_mm:g}" + ", end grain" * end_grain
+    return f"l_e_mm={l_e_mm:g}, end grain" if end_grain else f"l_e_mm={l_e_mm:g}"
 
 
 def combined_tests(specimens: pd.DataFrame) -> pd.DataFrame:
@@ -43,23 +44,15 @@ def combined_tests(specimens: pd.DataFrame) -> pd.DataFrame:
     return specimens[complete & (specimens.gamma_deg < 90) & is_used(specimens, "f_15_N")]
 
 
-def exponent_fits(specimens: pd.DataFrame) -> list[Row]:
-    """A row of `fits` for each l_e, with end grain as a group of its own."""
+def exponent_fits(specimens: pd.DataFrame) -> list[FittedParameter]:
+    """One exponent for each l_e, with end grain as a group of its own."""
     tests = combined_tests(specimens)
-    rows = []
+    fits = []
     for (end_grain, l_e_mm), group in tests.groupby([tests.epsilon_deg == 0, "l_e_mm"]):
         if len(group) >= _MIN_TESTS:
             value, low, high = fit_exponent(*group[["f_15_N", "gamma_deg", "r_ax_N", "r_lat_N"]].to_numpy().T)
-            name = {"fit": "interaction_exponent", "group": exponent_group(l_e_mm, end_grain=bool(end_grain))}
-            rows.append(
-                name
-                | {
-                    "quantity": "f_15_N",
-                    "parameter": "n",
-                    "value": value,
-                    "ci_low": low,
-                    "ci_high": high,
-                    "n": len(group),
-                }
+            name = exponent_group(l_e_mm, end_grain=bool(end_grain))
+            fits.append(
+                FittedParameter("interaction_exponent", name, "f_15_N", "n", value, low, high, len(group))
             )
-    return rows
+    return fits

@@ -1,14 +1,38 @@
 """How well a model predicts the tests, for all of them and by group."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 import pandas as pd
 
-from pipeline.arrays import Array, Row
+from pipeline.arrays import Array
 from pipeline.inputs import as_text
+from pipeline.stats.predictions import Prediction
 from pipeline.stats.regression import fit_line
 
 GROUP_COLUMNS = ("epsilon_deg", "gamma_deg", "l_e_mm")
 _MAX_GROUPS = 24
+"""A column with more values holds measurements, and would make a group of every test."""
+
+
+@dataclass(frozen=True)
+class ModelFit:
+    """A field is named as its column of `model_fit`."""
+
+    quantity: str
+    model: str
+    group: str
+    n: int
+    b: float
+    v_delta: float | None
+    mean_ratio: float
+    n_below: int
+    share_below: float
+    r2: float | None = None
+    slope: float | None = None
+    intercept: float | None = None
+    slope_ci_low: float | None = None
+    slope_ci_high: float | None = None
 
 
 def annex_d(observed: Array, predicted: Array) -> tuple[float, float | None]:
@@ -19,44 +43,36 @@ def annex_d(observed: Array, predicted: Array) -> tuple[float, float | None]:
     return b, float(np.sqrt(np.expm1(np.var(np.log(observed / (b * predicted)), ddof=1))))
 
 
-def model_fit(predictions: list[Row], specimens: pd.DataFrame, more_groups: list[str]) -> list[Row]:
-    used = pd.DataFrame([row for row in predictions if row["used"]])
+def model_fit(
+    predictions: list[Prediction], specimens: pd.DataFrame, more_groups: list[str]
+) -> list[ModelFit]:
+    used = pd.DataFrame([vars(each) for each in predictions if each.used])
     if used.empty:
         return []
     by_id = specimens.set_index("specimen_id")
-    rows = []
+    fits = []
     for (quantity, model), tests in used.groupby(["quantity", "model"], sort=False):
         observed, predicted = tests.observed.to_numpy(dtype=float), tests.predicted.to_numpy(dtype=float)
         groups = {"all": np.arange(len(tests))}
         for column in dict.fromkeys([*GROUP_COLUMNS, *more_groups]):
             values = by_id[column].reindex(tests.specimen_id)
-            # A column of measured values would make a group of every test.
             if values.nunique() <= _MAX_GROUPS:
                 members = values.groupby(values.to_numpy()).indices
                 groups |= {f"{column}={as_text(value)}": members[value] for value in sorted(members)}
         for group, members in groups.items():
-            rows.append(
-                {
-                    "quantity": quantity,
-                    "model": model,
-                    "group": group,
-                    **_fit(observed[members], predicted[members]),
-                }
-            )
-    return rows
+            fits.append(_fit(quantity, model, group, observed[members], predicted[members]))
+    return fits
 
 
-def _fit(observed: Array, predicted: Array) -> Row:
+def _fit(quantity: str, model: str, group: str, observed: Array, predicted: Array) -> ModelFit:
     b, v_delta = annex_d(observed, predicted)
-    below = int(np.sum(observed < predicted))
-    row: Row = {
-        "n": len(observed),
-        "b": b,
-        "v_delta": v_delta,
-        "mean_ratio": float(np.mean(observed / predicted)),
-    }
-    row |= {"n_below": below, "share_below": below / len(observed)}
-    if line := fit_line(predicted, observed):
-        row |= {"r2": line.r2, "slope": line.slope, "intercept": line.intercept}
-        row |= {"slope_ci_low": line.slope_interval[0], "slope_ci_high": line.slope_interval[1]}
-    return row
+    n, n_below = len(observed), int(np.sum(observed < predicted))
+    mean_ratio = float(np.mean(observed / predicted))
+    fit = ModelFit(quantity, model, group, n, b, v_delta, mean_ratio, n_below, n_below / n)
+    line = fit_line(predicted, observed)
+    if line is None:
+        return fit
+    low, high = line.slope_interval
+    return replace(
+        fit, r2=line.r2, slope=line.slope, intercept=line.intercept, slope_ci_low=low, slope_ci_high=high
+    )

@@ -5,6 +5,9 @@ import numpy as np
 from pipeline.arrays import Array, Mask
 
 MIN_VALUES = 5
+"""The quartiles of fewer values say nothing on any one of them."""
+_WHISKER_IQR = 1.5
+"""Tukey's length of a whisker, which the thesis uses."""
 
 
 def whisker_outliers(values: Array, *, lognormal: bool = True) -> Mask:
@@ -20,4 +23,6 @@ def whisker_outliers(values: Array, *, lognormal: bool = True) -> Mask:
     lower, upper = np.percentile(known, [25, 75]) if len(known) >= MIN_VALUES else (0, 0)
     if upper == lower:
         return np.zeros(len(values), dtype=bool)
-    return (values < lower - 1.5 * (upper - lower)) | (values > upper + 1.5 * (upper - lower))
+    return (values < lower - _WHISKER_IQR * (upper - lower)) | (
+        values > upper + _WHISKER_IQR * (upper - lower)
+    )

@@ -1,52 +1,74 @@
 """Each test against each model that applies to it."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pipeline.arrays import Row
+from pipeline.arrays import Mask, is_nan
+from pipeline.models.conditions import Condition
 from pipeline.models.lateral import Modes
 from pipeline.models.model import Model
 from pipeline.stats.series import is_listed, is_used
 
 
-def predict(specimens: pd.DataFrame, models: Iterable[Model]) -> tuple[list[Row], list[Row]]:
-    """The rows of `predictions`, and of `missing_inputs`."""
-    predictions: list[Row] = []
-    missing: list[Row] = []
+@dataclass(frozen=True)
+class Prediction:
+    """A field is named as its column of `predictions`."""
+
+    specimen_id: str
+    quantity: str
+    model: str
+    level: str
+    observed: float
+    predicted: float
+    mode: str | None
+    in_range: bool
+    used: bool
+
+
+@dataclass(frozen=True)
+class MissingInputs:
+    specimen_id: str
+    model: str
+    missing: list[str]
+
+
+def predict(specimens: pd.DataFrame, models: Iterable[Model]) -> tuple[list[Prediction], list[MissingInputs]]:
+    predictions: list[Prediction] = []
+    missing: list[MissingInputs] = []
     for model in models:
-        tests = specimens[_holds(specimens, model.applies)]
+        tests = specimens[_meets(specimens, model.applies)]
         if tests.empty:
             continue
         needed, optional = model.arguments()
         required = list(dict.fromkeys([*needed, *model.also_needs, *filter(None, [model.mode_column])]))
         absent = tests[required].isna().to_numpy()
-        rows = _predictions(tests[~absent.any(axis=1)], model, needed, optional)
-        predictions += [row for row in rows if np.isfinite(row["predicted"])]
+        found = _predictions(tests[~absent.any(axis=1)], model, needed, optional)
+        predictions += [each for each in found if np.isfinite(each.predicted)]
         # An argument whose default is NaN is needed only in some cases, which the result shows.
-        undecided = {row["specimen_id"] for row in rows if not np.isfinite(row["predicted"])}
-        sometimes = [name for name, default in optional.items() if default != default]
+        undecided = {each.specimen_id for each in found if not np.isfinite(each.predicted)}
+        sometimes = [name for name, default in optional.items() if is_nan(default)]
         names = np.array([*required, model.quantity, *sometimes])
         lacking = tests[list(names)].isna().to_numpy().copy()
         lacking[~tests.specimen_id.isin(undecided).to_numpy(), len(required) + 1 :] = False
-        missing += [
-            {"specimen_id": specimen_id, "model": model.name, "missing": names[row].tolist()}
-            for specimen_id, row in zip(tests.specimen_id, lacking, strict=True)
-            if row.any()
-        ]
+        for specimen_id, lacks in zip(tests.specimen_id, lacking, strict=True):
+            if lacks.any():
+                missing.append(MissingInputs(specimen_id, model.name, names[lacks].tolist()))
     return predictions, missing
 
 
-def _holds(specimens: pd.DataFrame, condition: str) -> np.ndarray:
-    if not condition or specimens.empty:
-        return np.ones(len(specimens), dtype=bool)
-    named = {name: specimens[name] for name in specimens.columns if name in condition}
-    return np.asarray(pd.eval(condition, resolvers=[named], engine="python"), dtype=bool)
+def _meets(specimens: pd.DataFrame, condition: Condition) -> Mask:
+    if specimens.empty:
+        return np.zeros(0, dtype=bool)
+    return np.asarray(condition(specimens), dtype=bool)
 
 
-def _predictions(tests: pd.DataFrame, model: Model, needed: list[str], optional: dict[str, Any]) -> list[Row]:
+def _predictions(
+    tests: pd.DataFrame, model: Model, needed: list[str], optional: dict[str, Any]
+) -> list[Prediction]:
     if tests.empty:
         return []
     arguments = {name: tests[name].to_numpy() for name in needed}
@@ -72,7 +94,7 @@ def _predictions(tests: pd.DataFrame, model: Model, needed: list[str], optional:
         "observed": tests[model.quantity],
         "predicted": np.broadcast_to(np.asarray(result, dtype=float), len(tests)),
         "mode": mode,
-        "in_range": _holds(tests, model.valid),
+        "in_range": _meets(tests, model.valid),
         "used": used & (np.asarray(result) > 0) & (tests[model.quantity] > 0),
     }
-    return pd.DataFrame(columns).to_dict("records")
+    return [Prediction(**row) for row in pd.DataFrame(columns).to_dict("records")]

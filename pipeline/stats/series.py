@@ -1,11 +1,12 @@
 """Which values of a series count, and their statistics."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from pipeline.arrays import Array, Mask, Row
+from pipeline.arrays import Array, Mask
 from pipeline.columns import split_unit
 from pipeline.settings import Evaluation
 from pipeline.stats.characteristic import characteristic_value
@@ -66,62 +67,81 @@ def mark_outliers(
     return tests.assign(**marks)
 
 
-def summarise(values: Array) -> Row:
+@dataclass(frozen=True)
+class Sample:
+    """A field is named as its column of `series`."""
+
+    n: int
+    median: float | None = None
+    mean: float | None = None
+    std: float | None = None
+    cov: float | None = None
+    min: float | None = None
+    max: float | None = None
+    q05: float | None = None
+
+
+@dataclass(frozen=True)
+class SeriesStatistics:
+    name: str
+    """Of the series, or of the fastener."""
+    quantity: str
+    sample: Sample
+    n_left_out: int
+    lower_bound: bool
+    characteristic: float | None = None
+    characteristic_cleaned: float | None = None
+
+
+def summarise(values: Array) -> Sample:
     """n, median, mean, s (n − 1), CoV = s/mean, the extremes and the empirical 5 % quantile."""
     if not len(values):
-        return {"n": 0}
-    mean, std = float(np.mean(values)), float(np.std(values, ddof=1)) if len(values) > 1 else None
+        return Sample(n=0)
+    mean = float(np.mean(values))
+    std = float(np.std(values, ddof=1)) if len(values) > 1 else None
+    cov = std / mean if std is not None and mean else None
     q05, median = np.quantile(values, [0.05, 0.5])
-    spread = {"std": std, "cov": std / mean if std is not None and mean else None}
-    return {
-        "n": len(values),
-        "median": median,
-        "mean": mean,
-        **spread,
-        "min": values.min(),
-        "max": values.max(),
-        "q05": q05,
-    }
+    return Sample(len(values), median, mean, std, cov, values.min(), values.max(), q05)
 
 
 def series_statistics(
     tests: pd.DataFrame, by: str, quantities: list[str], rules: Mapping[str, Evaluation]
-) -> list[Row]:
-    """A row for each series and each quantity that it has values of."""
-    rows = []
+) -> list[SeriesStatistics]:
+    """For each series and each quantity that it has values of."""
+    found = []
     groups = tests.groupby(by, sort=False).indices
     for quantity in quantities:
         values = tests[quantity].to_numpy(dtype=float)
         eligible, used = is_eligible(tests, quantity), is_used(tests, quantity)
         with_bounds = is_used(tests, quantity, with_lower_bounds=True)
-        is_density = quantity.startswith("rho_")
-        has_characteristic = is_density or split_unit(quantity)[1] in _STRENGTH_UNITS
         for name, members in groups.items():
-            present = np.isfinite(values[members])
-            if not present.any():
+            present = int(np.isfinite(values[members]).sum())
+            if not present:
                 continue
-            rule, taken = rules[name], used[members]
-            is_bound = rule.lower_bounds == "include" and bool((with_bounds[members] & ~taken).any())
-            taken = with_bounds[members] if is_bound else taken
-            row = {
-                by: name,
-                "quantity": quantity,
-                **summarise(values[members][taken]),
-                "lower_bound": is_bound,
-            }
-            row["n_left_out"] = int(present.sum() - taken.sum())
-            if is_bound:
-                row |= dict.fromkeys(("std", "cov", "q05"))
-            elif has_characteristic:
-                for column, mask in (
-                    ("characteristic", eligible[members]),
-                    ("characteristic_cleaned", taken),
-                ):
-                    sample = values[members][mask]
-                    if (sample > 0).all():
-                        row[column] = characteristic_value(
-                            sample, rule.characteristic_rule, is_density=is_density
-                        )
-            rows.append(row)
+            rule, own = rules[name], values[members]
+            if rule.lower_bounds == "include" and (with_bounds[members] & ~used[members]).any():
+                sample = replace(summarise(own[with_bounds[members]]), std=None, cov=None, q05=None)
+                found.append(SeriesStatistics(name, quantity, sample, present - sample.n, lower_bound=True))
+                continue
+            sample = summarise(own[used[members]])
+            found.append(
+                SeriesStatistics(
+                    name,
+                    quantity,
+                    sample,
+                    present - sample.n,
+                    lower_bound=False,
+                    characteristic=_characteristic(own[eligible[members]], quantity, rule),
+                    characteristic_cleaned=_characteristic(own[used[members]], quantity, rule),
+                )
+            )
     order = {name: index for index, name in enumerate(tests[by].unique())}
-    return sorted(rows, key=lambda row: order[row[by]])
+    return sorted(found, key=lambda each: order[each.name])
+
+
+def _characteristic(values: Array, quantity: str, rule: Evaluation) -> float | None:
+    is_density = quantity.startswith("rho_")
+    is_strength = split_unit(quantity)[1] in _STRENGTH_UNITS
+    if not (is_density or is_strength) or not (values > 0).all():
+        return None
+    return characteristic_value(values, rule.characteristic_rule, is_density=is_density)

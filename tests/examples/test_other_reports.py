@@ -145,8 +145,8 @@ def test_finger_joint_series(fingers, as_printed):
         rounded = summarise(as_printed[fingers.specimens.specimen_id[values.index]].to_numpy())
         for name, value, text in (
             ("n", found.n, row.n),
-            ("mean", rounded["mean"], row.mean_N_mm2),
-            ("cov", 100 * rounded["cov"], row.cov_pct),
+            ("mean", rounded.mean, row.mean_N_mm2),
+            ("cov", 100 * rounded.cov, row.cov_pct),
         ):
             assert not text or name in row.not_reproduced.split() or digits_off(value, text) <= 0.5, (
                 row,

@@ -65,7 +65,7 @@ def doubt_above(lines: list[str], first_row: int, dialect: Dialect) -> list[str]
 def name_lines(indices: list[int]) -> str:
     shown = ", ".join(str(index + 1) for index in indices[:5])
     more = f" and {len(indices) - 5} more" if len(indices) > 5 else ""
-    return f"line{'s' * (len(indices) > 1)} {shown}{more}"
+    return f"lines {shown}{more}" if len(indices) > 1 else f"line {shown}"
 
 
 def numbers_reach(rows: list[list[str]]) -> int:

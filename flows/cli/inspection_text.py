@@ -1,0 +1,75 @@
+"""What `loadslip inspect` prints about a log."""
+
+import json
+import textwrap
+from pathlib import Path
+
+from flows.runtime.terminal import say, show
+from pipeline.evaluation.log_alone import Inspected, evaluate_alone
+from pipeline.flags import FLAGS
+from pipeline.report.text import number, plain_label
+from pipeline.report.values import value_groups
+from pipeline.results.schema import columns_of
+
+
+def inspect_log(file: Path, settings: Path | None, plot: Path | None, *, as_json: bool) -> None:
+    tests = evaluate_alone(file, settings, {})
+    for index, test in enumerate(tests, 1):
+        if as_json:
+            show(
+                json.dumps(
+                    {name: getattr(test, name) for name in ("file", "specimen", "points", "stiffness")}
+                )
+            )
+        else:
+            show("\n".join(_describe(test)))
+        if plot:
+            from pipeline.report.plot_alone import plot_test
+
+            path = plot if index == 1 else plot.with_stem(f"{plot.stem}-{index}")
+            plot_test(test.specimen, test.points, test.stiffness, test.curve, path)
+            say(f"Plot: {path}")
+
+
+def _describe(test: Inspected) -> list[str]:
+    file, specimen = test.file, test.specimen
+    name = specimen.get("specimen_id") or specimen["test_id"]
+    lines = [
+        f"{name} (simulated)" if specimen["simulated"] else name,
+        "",
+        f"Read {file['rows']} rows: {file['encoding']}, separated by {file['separator']}, decimal "
+        f"mark '{file['decimal']}'",
+        *(f"  {role:<13}{', '.join(names)}" for role, names in file["channels"].items()),
+        *(f"  {note}" for note in file["notes"]),
+    ]
+    for title, values in value_groups(specimen).items():
+        lines += ["", title, *(f"  {plain_label(label):<22}{text}" for label, text in values)]
+    lines += _table("points", test.points, ["point", "time_s", "force_N", "w_global_mm"])
+    measured = [row for row in test.stiffness if row["k_N_per_mm"] is not None]
+    lines += _table("stiffness", measured, ["branch", "method", "direction", "k_N_per_mm", "r2"])
+    lines += ["", "Flags" if specimen["flags"] else "No flags"]
+    for code in specimen["flags"]:
+        lines += textwrap.wrap(
+            f"{code}: {FLAGS[code].sentence}", 100, initial_indent="  ", subsequent_indent="    "
+        )
+    return [*lines, ""]
+
+
+def _table(table: str, rows: list[dict], names: list[str]) -> list[str]:
+    columns = [columns_of(table)[name] for name in names]
+    cells = [
+        names,
+        *(
+            [row[each.name] if each.type == "text" else number(row[each.name], each.name) for each in columns]
+            for row in rows
+        ),
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+
+    def line(row: list[str]) -> str:
+        return "  " + "  ".join(
+            cell.ljust(width) if each.type == "text" else cell.rjust(width)
+            for cell, width, each in zip(row, widths, columns, strict=True)
+        )
+
+    return ["", table.capitalize(), *map(line, cells)] if rows else []

@@ -1,0 +1,28 @@
+"""`loadslip serve`: the drop folder and the nightly run."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from flows.cli.arguments import Folder, Jobs, open_lab
+
+
+def serve(
+    folder: Folder = Path(),
+    cron: Annotated[
+        str, typer.Option(help="When everything is evaluated afresh, in local time.")
+    ] = "0 2 * * *",
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port of Prefect's server and UI.")] = 4200,
+    jobs: Jobs = None,
+) -> None:
+    """Evaluate files as they are dropped, and everything nightly."""
+    from flows.runtime.workers import default_jobs
+    from flows.serving.nightly import is_valid_cron
+    from flows.serving.service import serve_lab
+
+    if not is_valid_cron(cron):
+        raise typer.BadParameter(
+            f'--cron is "{cron}". Give minute, hour, day, month and weekday, as in "0 2 * * *".'
+        )
+    serve_lab(open_lab(folder), cron, port, jobs or default_jobs())

@@ -1,0 +1,30 @@
+"""How far a run has come, for whoever in this process wants to show it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    step: str
+    done: int
+    total: int
+    """0 for a step that is not counted."""
+
+
+_listeners: list[Callable[[Progress], None]] = []
+
+
+def report_progress(step: str, done: int = 0, total: int = 0) -> None:
+    for listener in list(_listeners):
+        listener(Progress(step, done, total))
+
+
+@contextmanager
+def listening_to_progress(listener: Callable[[Progress], None]) -> Iterator[None]:
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
