@@ -17,6 +17,7 @@ KINDS = (
     "joist_joint",
     "glued_rod",
     "finger_joint",
+    "head_pull_through",
 )
 UNDEFINED_ALPHA_DEG = 99
 
@@ -25,10 +26,49 @@ _ANGLE = (0.0, 90.0)
 DENSITY_LIMITS_KG_M3 = (20.0, 2500.0)
 """Lighter than balsa or heavier than concrete is a slip of the pen, or another unit."""
 
+CORRECTION_INPUTS = (
+    Column("use_from_s", "Use from", "Evaluate the record from this time of the log."),
+    Column("use_to_s", "Use to", "Evaluate it up to this time."),
+    Column(
+        "use_from_row",
+        "Use from row",
+        "Evaluate it from this data row, counted from 1.",
+        limits=(1, math.inf),
+    ),
+    Column("use_to_row", "Use to row", "Evaluate it up to this data row.", limits=(1, math.inf)),
+    Column("ignore_gauges", "Ignored gauges", "Gauges to leave out, by name, parted by commas.", "text"),
+    Column("force_offset_N", "Force offset", "Taken off every force, as the file signs it."),
+    Column("use_loop", "Loop", "Which unloading is the loop, from 1; 0 for none.", limits=(0, 1e6)),
+    Column(
+        "window_from_N",
+        "Window from",
+        "The envelope's window starts at this force, and is not searched.",
+        limits=(0, 1e12),
+    ),
+    Column("window_to_N", "Window to", "It ends at this force.", limits=_POSITIVE),
+    Column("accept_flags", "Accepted flags", "Flags that somebody has looked at, parted by commas.", "text"),
+)
 INPUTS = (
     Column("series", "Series", "From the table, else the ID, the subfolder or the campaign's name.", "text"),
     Column("kind", "Kind", "What was tested; decides the strength and the models.", "text", KINDS),
     Column("fastener", "Fastener", "A name under `[fasteners]`.", "text"),
+    Column(
+        "loading_protocol",
+        "Protocol",
+        "Found from the record where it is not given.",
+        "text",
+        ("monotonic", "cyclic"),
+    ),
+    Column(
+        "n_fasteners",
+        "Fasteners",
+        "Fasteners that share the force; `n_screws`, or 1, if not given.",
+        limits=(1, 1e4),
+    ),
+    Column(
+        "n_shear_planes", "Shear planes", "Shear planes of each fastener; 1 if not given.", limits=(1, 100)
+    ),
+    Column("head_mm", "d_{h}", "The head's diameter, for head pull-through.", limits=_POSITIVE),
     Column("d_mm", "d", "Outer diameter of the fastener or rod.", limits=_POSITIVE),
     Column("l_e_mm", "l_{e}", "Length in the timber, tip included; a rod's glued length.", limits=_POSITIVE),
     Column(
@@ -88,6 +128,7 @@ INPUTS = (
     Column("exclude", "Exclude", "`all`, or the quantities to leave out of the statistics.", "text"),
     Column("exclude_reason", "Reason", "Why it is excluded.", "text"),
     Column("lower_bound", "Lower bound", "The capacity is at least the value given.", "flag"),
+    *CORRECTION_INPUTS,
 )
 
 OWN_RESULTS = (

@@ -5,13 +5,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from pipeline.settings import AngleFit, Channels, Evaluation, Fastener, Rig, Settings
+from pipeline.settings import AngleFit, Channels, Evaluation, Fastener, Report, Rig, Settings
 
 SECTIONS: dict[str, type[BaseModel]] = {
     "": Settings,
     "[channels]": Channels,
     "[rig]": Rig,
     "[evaluation]": Evaluation,
+    "[report]": Report,
     "[fasteners.8x120]": Fastener,
     "[[fits]]": AngleFit,
 }

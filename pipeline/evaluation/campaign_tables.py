@@ -101,7 +101,7 @@ def result_tables(summaries: Summaries, comparisons: Comparisons) -> dict[str, p
         "fits": typed_table("fits", comparisons.fits),
         **tests.detail_tables(),
     }
-    return {name: tables[name] for name in TABLES}
+    return {name: tables[name] if name in tables else to_table(name, []) for name in TABLES}
 
 
 def _statistics_table(table: str, name_column: str, statistics: list[SeriesStatistics]) -> pa.Table:

@@ -1,7 +1,7 @@
 """Loading one run's results, checked against their manifest."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +36,10 @@ class Results:
     model_fit: pd.DataFrame
     fits: pd.DataFrame
     files: pd.DataFrame
+    cycles: pd.DataFrame = field(default_factory=pd.DataFrame)
+    envelopes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    yield_points: pd.DataFrame = field(default_factory=pd.DataFrame)
+    corrections: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return f"<Results of {self.folder.name}: {', '.join(f'{len(getattr(self, name))} {name}' for name in TABLES)}>"
@@ -83,16 +87,25 @@ def load_results(folder: str | Path) -> Results:
             [f"{name}.parquet" for name, table in read.items() if table is None] if read else [MANIFEST]
         )
         if not differing:
-            # A table that a later release adds to this format is empty in earlier results.
-            frames = {
-                name: (read[name] if name in read else to_table(name, [])).to_pandas() for name in TABLES
-            }
+            frames = {name: _with_every_column(name, read.get(name)).to_pandas() for name in TABLES}
             return Results(folder, manifest, **frames)
         time.sleep(pause_s)
     raise ResultsError(
         f"{folder}: {', '.join(differing)} and the manifest do not belong to one run, as after a crash. "
         "The run must be repeated with `loadslip run`."
     )
+
+
+def _with_every_column(name: str, stored: pa.Table | None) -> pa.Table:
+    """Tables and columns that a later release added are empty in earlier results."""
+    if stored is None:
+        return to_table(name, [])
+    missing = [column.name for column in TABLES[name].columns if column.name not in stored.column_names]
+    if missing:
+        empty = to_table(name, [{}] * stored.num_rows)
+        for column in missing:
+            stored = stored.append_column(column, empty[column])
+    return stored
 
 
 def _read_if_unchanged(path: Path, digest: str) -> Any:
