@@ -1,6 +1,9 @@
 """The flags: what each means to a reader, and the rule that raises it."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 
 @dataclass(frozen=True)
@@ -115,3 +118,15 @@ FLAGS = {
 def in_order(codes: set[str]) -> list[str]:
     """The codes in the order of the catalogue. An unknown code is a fault of ours, and raises."""
     return sorted(codes, key=list(FLAGS).index)
+
+
+def accepted_flags(test: Mapping[str, Any]) -> list[str]:
+    """The codes that its `accept_flags` names."""
+    text = test.get("accept_flags")
+    return re.findall(r"\w+", text.casefold()) if isinstance(text, str) else []
+
+
+def needing_attention(test: Mapping[str, Any]) -> list[str]:
+    """The flags of a row of `specimens` or `fasteners` that somebody has yet to look at."""
+    accepted = accepted_flags(test)
+    return [code for code in test["flags"] if FLAGS[code].needs_attention and code not in accepted]
