@@ -1,32 +1,12 @@
 """Every result column, declared once. The Parquet types, the workbook and the reference page follow."""
 
-from pipeline.columns import Column, split_unit
-from pipeline.inputs import FASTENER_INPUTS, FASTENER_RESULTS, INPUTS, OWN_RESULTS
+from pipeline.columns import Column
+from pipeline.inputs import INPUTS, OWN_RESULTS
 from pipeline.results.schema import corrections, curve, cyclic, fasteners, statistics
 from pipeline.results.schema.curve import CURVES, MAX_STORED_GAUGES, STANDARD_VALUES
-from pipeline.results.schema.parts import (
-    INPUT,
-    SPECIMEN_ID,
-    TRACE,
-    VERDICTS,
-    TableSchema,
-    outlier_marks,
-    text_column,
-)
+from pipeline.results.schema.parts import SPECIMEN_ID, TRACE, VERDICTS, TableSchema, text_column
 
-__all__ = [
-    "CURVES",
-    "FASTENER_INPUTS",
-    "FASTENER_RESULTS",
-    "FORMAT_VERSION",
-    "INPUT",
-    "MAX_STORED_GAUGES",
-    "STANDARD_VALUES",
-    "TABLES",
-    "columns_of",
-    "outlier_marks",
-    "split_unit",
-]
+__all__ = ["CURVES", "FORMAT_VERSION", "MAX_STORED_GAUGES", "STANDARD_VALUES", "TABLES", "columns_of"]
 
 FORMAT_VERSION = 1
 
