@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.arrays import Array, Mask
 from pipeline.errors import LogError
@@ -53,10 +54,19 @@ class Record:
     machine_travel: bool = False
     notes: list[str] = field(default_factory=list)
     layout: dict[str, str] = field(default_factory=dict)
+    kept_rows: Mask | None = None
+    """Which of the table's data rows became samples. None where all did."""
 
     @property
     def rows(self) -> int:
         return len(next(iter(self.channels.values()))[0].values)
+
+    @property
+    def row_numbers(self) -> NDArray[np.intp]:
+        """For each sample its data row in the file, from 1. Dropped rows leave gaps."""
+        if self.kept_rows is None:
+            return np.arange(1, self.rows + 1)
+        return np.flatnonzero(self.kept_rows) + 1
 
     def mean(self, role: str) -> Array:
         """The mean of the role's channels."""
@@ -150,7 +160,8 @@ def _record(name: str, table: Table, columns: list[LogColumn], roles: Roles, set
         "decimal": table.decimal,
     }
     channels = {role: [channel(column) for column in roles.columns[role]] for role in order}
-    return Record(name, channels, int(incomplete.sum()), roles.machine_travel, notes, layout)
+    kept_rows = None if usable.all() else usable
+    return Record(name, channels, int(incomplete.sum()), roles.machine_travel, notes, layout, kept_rows)
 
 
 def _incomplete_rows(usable: Mask, gauges: list[LogColumn], *, beside_others: bool) -> Mask:

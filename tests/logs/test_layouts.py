@@ -153,3 +153,10 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path, monkeypatch):
 def test_a_first_row_that_is_taken_for_a_setting_is_named(tmp_path):
     log = read(tmp_path, "t [s];F [N];w [mm]\nabout 0;0.1;0.0\n" + rows("{t};{f};{w}"))
     assert (len(log), log.attrs["notes"][0][:6]) == (40, "Line 2")
+
+
+def test_samples_keep_their_row_numbers_when_rows_are_dropped():
+    rows = [f"{row}\t{'' if row in (3, 7) else 10 * row}\t{row / 10}" for row in range(1, 16)]
+    (record,) = read_records("\n".join(["t [s]\tF [N]\tw [mm]", *rows, ""]).encode(), Channels())
+    assert list(record.row_numbers) == [row for row in range(1, 16) if row not in (3, 7)]
+    assert list(record.row_numbers) == list(record.mean("time"))
