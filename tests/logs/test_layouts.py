@@ -5,7 +5,9 @@ import pytest
 from pytest import approx
 
 from pipeline import LogError, evaluate_specimens, read_log
+from pipeline.logs.reader import read_records
 from pipeline.logs.table import decoding
+from pipeline.settings import Channels
 from tests.support import write
 
 SLIP = np.arange(40) * 0.25
