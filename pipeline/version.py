@@ -1,10 +1,14 @@
 """The program's version, and a digest of its code."""
 
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 
 __version__ = "0.1.0"
+
+_NO_SOURCE = re.compile(r"(^|/)(\.|__pycache__|Thumbs\.db|desktop\.ini)|(\.pyc|\.orig|~)$")
+"""What Python, editors and file managers leave beside the sources."""
 
 
 @cache
@@ -13,9 +17,15 @@ def program_version() -> str:
 
     Installs from git change the code without changing the number, and results must follow the code.
     """
-    root = Path(__file__).parent
-    sources = (path for path in root.rglob("*") if path.suffix in {".py", ".html", ".css", ".js"})
+    return f"{__version__}+{source_digest(Path(__file__).parent)}"
+
+
+def source_digest(root: Path) -> str:
+    """Of every source below the folder, templates and fonts too, whatever line ends git gave them."""
+    sources = {path.relative_to(root).as_posix(): path for path in root.rglob("*")}
     digest = hashlib.sha256()
-    for path in sorted(sources, key=Path.as_posix):
-        digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return f"{__version__}+{digest.hexdigest()[:8]}"
+    for name in sorted(sources):
+        if not _NO_SOURCE.search(name) and sources[name].is_file():
+            digest.update(name.encode("utf-8"))
+            digest.update(sources[name].read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:8]

@@ -13,7 +13,7 @@ from pipeline.evaluation.outcomes import LogOutcome
 from pipeline.evaluation.outdated_logs import CampaignLogs
 from pipeline.evaluation.stored_outcomes import outcome_file
 from pipeline.files import remove_others, sha256
-from pipeline.flags import FLAGS
+from pipeline.flags import needing_attention
 from pipeline.lab import Lab
 from pipeline.results.changes import history_bytes
 from pipeline.results.manifest import CHANGES, Manifest, is_intact, read_manifest, write_manifest
@@ -121,16 +121,15 @@ def _publish(
 
 
 def _counts(tables: dict[str, pa.Table]) -> Row:
-    tests = [
-        row
-        for name in ("specimens", "fasteners")
-        for row in tables[name].select(["flags", "excluded"]).to_pylist()
-    ]
+    tests = []
+    for table in (tables["specimens"], tables["fasteners"]):
+        wanted = [name for name in ("flags", "accept_flags", "excluded") if name in table.column_names]
+        tests += table.select(wanted).to_pylist()
     return {
         "specimens": tables["specimens"].num_rows,
         "logged": tables["specimens"].num_rows - tables["specimens"]["curve_file"].null_count,
         "series": len(tables["specimens"]["series"].unique()),
         "fastener_tests": tables["fasteners"].num_rows,
-        "flagged": sum(any(FLAGS[flag].needs_attention for flag in row["flags"]) for row in tests),
+        "flagged": len([row for row in tests if needing_attention(row)]),
         "excluded": sum(row["excluded"] for row in tests),
     }
