@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from urllib.parse import quote
 
 from markupsafe import Markup, escape
@@ -81,8 +81,6 @@ class Section:
     anchor: str
     title: str
     blocks: list[Block]
-    findings: list[str] = field(default_factory=list)
-    """Its part of the headline findings."""
 
 
 def without_empty_columns(table: Table) -> Table:

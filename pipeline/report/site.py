@@ -7,9 +7,10 @@ from typing import Any
 from pipeline.arrays import Row
 from pipeline.files import explain, json_bytes, read_json, remove_others, write_atomically
 from pipeline.lab import Lab
-from pipeline.report.blocks import Items, Section
+from pipeline.report.blocks import Items, Section, subscripted
 from pipeline.report.drawing import Drawing
 from pipeline.report.figures.sheet import sheet_files
+from pipeline.report.findings import findings
 from pipeline.report.pages import write_page
 from pipeline.report.sections import (
     about,
@@ -53,8 +54,8 @@ class CampaignSite:
         self.folder = lab.reports / name
         self._source = source = Source(load_results(lab.processed / name))
         later = [section(source) for section in _AFTER_THE_FINDINGS]
-        findings = [finding for section in later for finding in section.findings]
-        headline = Section("findings", "Findings", [Items(findings, "findings")] if findings else [])
+        sentences = [subscripted(f"{each.topic}: {each.text}") for each in findings(source)]
+        headline = Section("findings", "Findings", [Items(sentences, "findings")] if sentences else [])
         self._sections = [
             section
             for section in (attention.attention(source), attention.changes(source), headline, *later)

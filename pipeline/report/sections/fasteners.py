@@ -8,7 +8,6 @@ from pipeline.report.blocks import (
     Paragraph,
     Section,
     Table,
-    joined,
     subscripted,
     without_empty_columns,
 )
@@ -16,7 +15,7 @@ from pipeline.report.figures.fasteners import fastener_curves
 from pipeline.report.sections.series import statistics_table
 from pipeline.report.sections.specimens import remarks
 from pipeline.report.source import Source
-from pipeline.report.text import column_named, heading, listed, number, with_unit
+from pipeline.report.text import column_named, heading, listed, number
 from pipeline.results.parquet import records
 
 
@@ -27,7 +26,6 @@ def fasteners(source: Source) -> Section:
     }
     statistics = records(source.results.fastener_series)
     blocks: list[Block] = []
-    findings: list[str] = []
     for name in dict.fromkeys(test["fastener"] for test in source.fastener_tests):
         tests = [test for test in source.fastener_tests if test["fastener"] == name]
         rows = [row for row in statistics if row["fastener"] == name]
@@ -60,12 +58,6 @@ def fasteners(source: Source) -> Section:
             (0, len(FASTENER_RESULTS) + 1),
         )
         blocks.append(Details("The single tests", [without_empty_columns(table)]))
-        if means := [
-            f"{column_named(row['quantity']).label} = {with_unit(row['mean'], row['quantity'])}"
-            for row in rows
-            if row["n"]
-        ]:
-            findings.append(joined([f"Fastener {name}: on average ", subscripted(listed(means)), "."]))
     if curves:
         variant = source.settings["evaluation"]["yield_variant"]
         blocks.insert(
@@ -75,4 +67,4 @@ def fasteners(source: Source) -> Section:
                 f"bending test. The models take variant {variant}."
             ),
         )
-    return Section("fasteners", "Fastener tests", blocks, findings)
+    return Section("fasteners", "Fastener tests", blocks)

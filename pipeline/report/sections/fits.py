@@ -3,10 +3,10 @@
 from collections import defaultdict
 
 from pipeline.arrays import Row
-from pipeline.report.blocks import Block, Details, Heading, Paragraph, Section, Table, joined, subscripted
+from pipeline.report.blocks import Block, Details, Heading, Paragraph, Section, Table, subscripted
 from pipeline.report.figures.models import angle_rules, interaction_diagrams
 from pipeline.report.source import Source
-from pipeline.report.text import MISSING, column_named, counted, fixed, group_label, listed, number
+from pipeline.report.text import MISSING, column_named, fixed, group_label, number
 from pipeline.results.parquet import records
 from pipeline.settings import AngleFit
 from pipeline.stats.angle_fits import RULES, fit_points
@@ -51,8 +51,6 @@ def interaction(source: Source) -> Section:
         for row in rows
     ]
     table = Table(["Group", "Tests", "Exponent n", "95 % interval from", "to"], cells)
-    found = [f"{row['value']:.2f} at {group_label(row['group'])}" for row in rows if row["value"]]
-    findings: list[str] = [subscripted(f"The interaction's exponent is {'; '.join(found)}.")] * bool(found)
     return Section(
         "interaction",
         "Interaction",
@@ -61,13 +59,11 @@ def interaction(source: Source) -> Section:
             source.picture("Interaction diagrams", interaction_diagrams, plots),
             table,
         ],
-        findings,
     )
 
 
 def angle_fits(source: Source) -> Section:
     blocks: list[Block] = []
-    findings = []
     rows = records(source.results.fits)
     for place, given in enumerate(source.settings.get("fits", []), 1):
         fit = AngleFit(**given)
@@ -118,8 +114,7 @@ def angle_fits(source: Source) -> Section:
             )
         )
         blocks += _tables(fit, list(points), found)
-        findings += _finding(subject, fit, list(points), found)
-    return Section("fits", "Fits over an angle", blocks, findings)
+    return Section("fits", "Fits over an angle", blocks)
 
 
 def _tables(fit: AngleFit, groups: list[str], found: dict[tuple[str, str], dict[str, Row]]) -> list[Block]:
@@ -144,22 +139,3 @@ def _estimate(row: Row | None) -> str:
     return number(row["value"]) + f" [{number(row['ci_low'])}, {number(row['ci_high'])}]" * (
         row["ci_low"] is not None
     )
-
-
-def _finding(
-    subject: str, fit: AngleFit, groups: list[str], found: dict[tuple[str, str], dict[str, Row]]
-) -> list[str]:
-    closest: dict[str, int] = defaultdict(int)
-    for group in groups:
-        if fitted := [rule for rule in fit.rules if found[group, rule]]:
-            closest[min(fitted, key=lambda rule: found[group, rule]["sse"]["value"])] += 1
-    if len(fit.rules) < 2 or not closest:
-        return []
-    shares = listed(
-        f"“{RULES[rule].title}” in {counted(count, 'group')}"
-        for rule, count in sorted(closest.items(), key=lambda item: -item[1])
-    )
-    caveat = " Rules with more parameters have the advantage." * (
-        len({len(RULES[rule].parameters) for rule in fit.rules}) > 1
-    )
-    return [joined([subscripted(subject), f": the least error is that of {shares}.{caveat}"])]

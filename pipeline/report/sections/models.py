@@ -39,7 +39,6 @@ def capacity_models(source: Source) -> Section:
         "models",
         "Tests against models",
         [Paragraph(subscripted(_EXPLAINED))] * bool(findings) + blocks,
-        findings,
     )
 
 

@@ -22,7 +22,6 @@ from pipeline.report.text import (
     heading,
     number,
     percent,
-    with_unit,
 )
 from pipeline.report.values import outlying_quantities
 from pipeline.results.parquet import records
@@ -69,7 +68,6 @@ def statistics_table(first: list[str], rows: list[tuple[list[str], Row]]) -> Tab
 
 def statistics(source: Source) -> Section:
     blocks: list[Block] = []
-    findings: list[str] = []
     rows = records(source.results.series)
     # A series of mixed kinds is shown once, with the kind of its first test.
     home = {test["series"]: test["kind"] or "" for test in reversed(source.specimens)}
@@ -100,12 +98,9 @@ def statistics(source: Source) -> Section:
                     if len(table.rows) <= 60
                     else Details(f"The table of {len(table.rows)} series", [table]),
                 ]
-                findings += _findings(kind, of_quantity)
             else:
                 blocks.append(Details(title, [picture, table]))
-    return Section(
-        "series", "Series statistics", [Paragraph(_method(source)), *blocks] if blocks else [], findings
-    )
+    return Section("series", "Series statistics", [Paragraph(_method(source)), *blocks] if blocks else [])
 
 
 def _method(source: Source) -> str:
@@ -178,23 +173,3 @@ def _boxes(specimens: pd.DataFrame, kind: Kind, rows: list[Row]) -> list[Row]:
             }
         )
     return boxes
-
-
-def _findings(kind: Kind, rows: list[Row]) -> list[str]:
-    ranked = sorted((row for row in rows if row["n"]), key=lambda row: row["mean"])
-    if not ranked:
-        return []
-    quantity = ranked[0]["quantity"]
-    label = kind.label(quantity)
-    low, high = (
-        f"{'at least ' * bool(row['lower_bound'])}{with_unit(row['mean'], quantity)} (series “{row['series']}”)"
-        for row in (ranked[0], ranked[-1])
-    )
-    start = subscripted(f"{kind.title}: the mean {label if label[1:2] == '_' else label.lower()} ")
-    text = start + (f"ranges from {low} to {high}." if len(ranked) > 1 else f"is {low}.")
-    if scatter := [row["cov"] for row in ranked if row["cov"] is not None]:
-        text += (
-            f" The coefficient of variation is {percent(float(np.median(scatter)))} "
-            f"%{' in the median series' * (len(scatter) > 1)}."
-        )
-    return [text]

@@ -20,8 +20,8 @@ _METHODS = {
 
 
 def stiffness(source: Source) -> Section:
-    blocks, findings = comparisons(source, [model for model in MODELS if model.quantity.startswith("k_")])
-    return Section("stiffness", "Stiffness", _methods(source) + blocks, findings)
+    blocks, _ = comparisons(source, [model for model in MODELS if model.quantity.startswith("k_")])
+    return Section("stiffness", "Stiffness", _methods(source) + blocks)
 
 
 def _methods(source: Source) -> list[Block]:
