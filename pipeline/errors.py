@@ -15,3 +15,7 @@ class SettingsError(LoadslipError):
 
 class ResultsError(LoadslipError):
     """Stored results cannot be written or loaded."""
+
+
+class EditError(LoadslipError):
+    """A correction or a setting cannot be saved. Nothing was written."""

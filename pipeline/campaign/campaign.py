@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from pipeline.arrays import Row
+from pipeline.campaign.corrections import Corrections, corrections_of, read_corrections_file
 from pipeline.campaign.discovery import LOG_SUFFIXES, SETTINGS_NAME, CampaignFolder, why_not_a_log
 from pipeline.campaign.ids import lookup_key, parse_id, plain, same_specimen
 from pipeline.campaign.settings_file import for_series, read_settings
@@ -58,6 +59,7 @@ class Campaign:
     logs: list[LogFile] = field(default_factory=list)
     ignored: dict[str, str] = field(default_factory=dict)
     """Files that are not logs, and why."""
+    corrections: Corrections = field(default_factory=Corrections)
     overrides: Row = field(default_factory=dict)
     """Inputs that a caller gives, which beat the table."""
     _rows: dict[str, list[TableRow]] = field(default_factory=lambda: defaultdict(list))
@@ -72,6 +74,15 @@ class Campaign:
                 [*QUANTITIES, *(name for each in sections for name in each.evaluation.extra_quantities)]
             )
         )
+
+    @property
+    def excludable(self) -> list[str]:
+        return list(dict.fromkeys([*self.quantities, *(column.name for column in OWN_RESULTS)]))
+
+    @property
+    def log_ids(self) -> dict[str, str]:
+        """Of the connection tests, by path."""
+        return {log.path: log.id for log in self.logs if log.fastener is None}
 
     def specimen(self, log: LogFile, part: str = "") -> Specimen:
         """The specimen in a log, or one of several side by side, which takes its file's row if it has none."""
@@ -88,7 +99,7 @@ class Campaign:
     def parts_in_table(self, log: LogFile) -> list[str]:
         """Names of specimens in the log that the table has rows of their own for."""
         prefixes = {plain(log.id), plain(PurePosixPath(log.path).stem)}
-        return [
+        return self.corrections.parts(log.id) + [
             row.id.replace("\\", "/").rpartition("/")[2]
             for prefix in sorted(prefixes)
             for row in self._rows.get(f"{prefix}/", [])
@@ -104,19 +115,19 @@ class Campaign:
     def _describe(self, specimen_id: str, ids: list[str], subfolder: str, row: TableRow | None) -> Specimen:
         if row and row.fault:
             return Specimen(specimen_id, {}, self.settings, row, row.fault)
+        corrected = self.corrections.inputs(specimen_id, *ids)
         ids = [*ids, *([row.id] if row else [])]
         try:
             inputs, settings = gather_inputs(
                 ids,
                 subfolder,
                 self.folder.name,
-                (row.values if row else {}) | self.overrides,
+                (row.values if row else {}) | corrected | self.overrides,
                 self.settings,
                 self.fasteners,
             )
-            excludable = dict.fromkeys([*self.quantities, *(column.name for column in OWN_RESULTS)])
             return Specimen(
-                specimen_id, inputs | exclusions(inputs, settings.evaluation, excludable), settings, row
+                specimen_id, inputs | exclusions(inputs, settings.evaluation, self.excludable), settings, row
             )
         except ValueError as error:
             where = f"{self.table.name}, line {row.line}" if row else SETTINGS_NAME
@@ -139,13 +150,17 @@ def load_campaign(folder: CampaignFolder, settings_file: Path | None = None) -> 
     campaign.table = _table(campaign, "specimens", "specimen_id", (*INPUTS, *OWN_RESULTS))
     campaign.fastener_table = _table(campaign, "fasteners", "test_id", (*FASTENER_INPUTS, *FASTENER_RESULTS))
     campaign.fasteners = dict(campaign.settings.fasteners)
+    corrections_name, corrections_file = read_corrections_file(folder, campaign.settings.encoding)
     for path in folder.files:
-        if path in (*own, campaign.table.name, campaign.fastener_table.name):
+        if path in (*own, campaign.table.name, campaign.fastener_table.name, corrections_name):
             continue
         if reason := why_not_a_log(path, campaign.settings.ignore):
             campaign.ignored[path] = reason
         else:
             campaign.logs.append(log_file(campaign, path))
+    campaign.corrections = corrections_of(
+        corrections_name, corrections_file, campaign.log_ids, campaign.excludable
+    )
     for row in campaign.fastener_table.rows:
         if "fastener" in row.values or len(campaign.fasteners) == 1:
             row.values["fastener"] = _fastener(

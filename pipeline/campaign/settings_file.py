@@ -38,20 +38,26 @@ _TYPE_HINTS = {
 
 def read_settings(path: Path) -> Settings:
     try:
-        content = read_bytes(path)
-        text = (
-            to_utf8(content)[0].decode("utf-8") if content.strip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n") else ""
-        )
+        text = settings_text(read_bytes(path))
     except LogError as error:
         raise SettingsError(f"{path.name}: {error}") from None
+    return parse_settings(text, path.name)
+
+
+def settings_text(content: bytes) -> str:
+    """Raises LogError for a file that is not text."""
+    return to_utf8(content)[0].decode("utf-8") if content.strip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n") else ""
+
+
+def parse_settings(text: str, file_name: str) -> Settings:
     try:
         return Settings.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path.name}: {_syntax_message(str(error), text)}") from None
+        raise SettingsError(f"{file_name}: {_syntax_message(str(error), text)}") from None
     except ValidationError as error:
         messages = {_key_of(detail): _value_message(detail) for detail in reversed(error.errors())}
         raise SettingsError(
-            "\n".join(f"{path.name}: {message}" for message in reversed(messages.values()))
+            "\n".join(f"{file_name}: {message}" for message in reversed(messages.values()))
         ) from None
 
 

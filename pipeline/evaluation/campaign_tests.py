@@ -11,6 +11,7 @@ from pipeline.campaign.discovery import SETTINGS_NAME
 from pipeline.campaign.ids import natural_order, plain
 from pipeline.campaign.table import InputTable, TableRow
 from pipeline.curve.results import CurveResult
+from pipeline.evaluation.corrections_record import LoggedTest, RecordedCorrection, record_corrections
 from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest, LogOutcome
 from pipeline.evaluation.outdated_logs import CampaignLogs, FileVerdict
 from pipeline.evaluation.result_rows import fastener_row, specimen_row
@@ -40,6 +41,7 @@ class CampaignTests:
     fastener_curves: dict[str, dict[str, list[float | None]]] = field(default_factory=dict)
     """By test."""
     files: list[SeenFile] = field(default_factory=list)
+    corrections: list[RecordedCorrection] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     rules: dict[str, Evaluation] = field(default_factory=dict)
     """For each series."""
@@ -55,6 +57,7 @@ class CampaignTests:
             "stiffness": self._by_specimen("stiffness", lambda result: result.stiffness),
             "fastener_curves": to_table("fastener_curves", samples),
             "files": typed_table("files", self.files),
+            "corrections": typed_table("corrections", self.corrections),
         }
 
     def _by_specimen(self, table: str, part: Callable[[CurveResult], Iterable[object]]) -> pa.Table:
@@ -74,6 +77,7 @@ class _Gatherer:
         self.found = CampaignTests(logs, logs.outcomes())
         self.matched: set[int] = set()
         """The identities of the table rows that belong to a log."""
+        self.logged: dict[str, LoggedTest] = {}
 
     def gather(self) -> CampaignTests:
         campaign, found = self.campaign, self.found
@@ -97,12 +101,23 @@ class _Gatherer:
         )
         for path in campaign.folder.named(SETTINGS_NAME):
             self._add_file(path, FileVerdict("evaluated"))
+        self._add_corrections()
         found.notices += _unused_settings(campaign, found.specimens) + _copies(found.specimens)
         found.specimens.sort(
             key=lambda row: (natural_order(row["series"]), natural_order(row["specimen_id"]))
         )
         found.files.sort(key=lambda file: file.path)
         return found
+
+    def _add_corrections(self) -> None:
+        found = self.found
+        record = record_corrections(
+            self.campaign, found.specimens, self.logged, self.logs.earlier_corrections
+        )
+        found.corrections = record.lines
+        found.notices += record.notices
+        if name := self.campaign.corrections.name:
+            self._add_file(name, FileVerdict("evaluated", "\n".join(record.notices)))
 
     def _add_file(self, path: str, verdict: FileVerdict, sha256: str | None = None) -> None:
         message = verdict.message or None
@@ -128,6 +143,7 @@ class _Gatherer:
             self.found.specimens.append(specimen_row(self.campaign, specimen, log.path, sha256, test))
             self.found.rules[specimen.inputs["series"]] = specimen.settings.evaluation
             self.found.curve_results[specimen.id] = test.result
+            self.logged[specimen.id] = LoggedTest(log.id, test)
         return specimen.fault
 
     def _add_fastener_test(self, log: LogFile, sha256: str | None, test: FastenerTest) -> str | None:

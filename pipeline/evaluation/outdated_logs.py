@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile, load_campaign
 from pipeline.campaign.ids import lookup_key, same_specimen
 from pipeline.errors import ResultsError, SettingsError
@@ -13,6 +14,7 @@ from pipeline.evaluation.outcomes import LogOutcome
 from pipeline.evaluation.stored_outcomes import read_outcome
 from pipeline.inputs import OWN_RESULTS
 from pipeline.lab import Lab
+from pipeline.results.changes import stored_rows
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class CampaignLogs:
     passed_over: dict[LogFile, FileVerdict] = field(default_factory=dict)
     complete: bool = True
     """False while a file is still being written."""
+    earlier_corrections: list[Row] = field(default_factory=list)
+    """The last run's table of them."""
 
     @property
     def name(self) -> str:
@@ -68,6 +72,8 @@ def find_outdated_logs(
             f"The folder {files.folder.unreadable[0]} cannot be read. Check the drive and the access rights."
         )
     logs = CampaignLogs(load_campaign(files.folder), files, lab.work(files.folder.name))
+    if logs.campaign.corrections.lines:
+        logs.earlier_corrections = stored_rows(lab.processed / logs.name, "corrections")
     logs.passed_over = _unusable_logs(logs.campaign, files)
     for log in logs.campaign.logs:
         if log in logs.passed_over:

@@ -1,13 +1,37 @@
 """The columns that put corrections on record."""
 
-from pipeline.columns import Column
-from pipeline.results.schema.parts import (
-    SPECIMEN_ID,
-    TableSchema,
-    text_column,
-)
+from pipeline.columns import Column, split_unit
+from pipeline.results.schema.parts import INPUT, SPECIMEN_ID, TableSchema, text_column
 
-SPECIMEN_COLUMNS = (Column("corrected", "Corrected", "A correction is in force for it.", "flag"),)
+
+def _automatic(name: str) -> str:
+    stem = split_unit(name)[0]
+    return f"{stem}_automatic{name.removeprefix(stem)}"
+
+
+AUTOMATIC_COLUMNS = {
+    name: _automatic(name)
+    for name in (
+        "f_max_N",
+        "f_15_N",
+        "k_ser_N_per_mm",
+        "k_axial_N_per_mm",
+        "k_lateral_N_per_mm",
+        "k_i_N_per_mm",
+        "k_s_N_per_mm",
+    )
+}
+"""For a result, the column of its value without corrections."""
+
+SPECIMEN_COLUMNS = (
+    Column("corrected", "Corrected", "A correction is in force for it.", "flag"),
+    *(
+        Column(
+            column, f"{INPUT[name].label} automatic", f"A corrected test's `{name}` without its corrections."
+        )
+        for name, column in AUTOMATIC_COLUMNS.items()
+    ),
+)
 CORRECTIONS = TableSchema(
     "line of `corrections.csv`",
     (
@@ -18,5 +42,9 @@ CORRECTIONS = TableSchema(
         text_column("by", "By", "Who made it."),
         text_column("at", "At", "When."),
         Column("in_force", "In force", "It is the last line for its field, and applies.", "flag"),
+        Column("line", "Line", "Its line in the file.", "count"),
+        text_column("problem", "Problem", "Why it is not used, unless a later line replaces it."),
+        text_column("log_sha256", "Log's SHA-256", "The hash that the log had when the line was first read."),
+        Column("log_changed", "Log changed", "The log has another hash now.", "flag"),
     ),
 )

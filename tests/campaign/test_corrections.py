@@ -1,0 +1,115 @@
+"""corrections.csv, from the file to the results."""
+
+import pytest
+
+from pipeline import load_results
+from pipeline.results.changes import read_history
+from tests.support import evaluate, make_lab, results_of, simple_log, write
+
+HEADER = "specimen_id,field,value,reason,by,at\n"
+TABLE = "specimen_id,series,f_max_N,exclude,exclude_reason\na,S,100,,\nb,S,200,all,Split\nc,S,600,,\n"
+
+
+def with_lines(root, lines, **files):
+    return results_of(root, {"specimens.csv": TABLE, "corrections.csv": HEADER + lines} | files)
+
+
+def mean_f_max(results):
+    return results.series.set_index("quantity").loc["f_max_N", "mean"]
+
+
+def test_a_line_beats_the_table_and_the_last_one_wins(tmp_path):
+    lines = (
+        "b,exclude,no,Sound after all,lab,\nc,exclude,f_max,Knot,lab,\nc,exclude,all,Knot at the screw,lab,\n"
+    )
+    results = with_lines(tmp_path, lines)
+    specimens = results.specimens.set_index("specimen_id")
+    assert mean_f_max(results) == 150
+    assert specimens.corrected.to_dict() == {"a": False, "b": True, "c": True}
+    assert specimens.exclude_reason["c"] == "Knot at the screw"
+    assert results.corrections.in_force.tolist() == [True, False, True]
+    assert results.files.set_index("path").status["corrections.csv"] == "evaluated"
+    assert results.manifest["notices"] == []
+
+
+def test_an_empty_value_takes_it_back_to_the_table(tmp_path):
+    results = with_lines(tmp_path, "b,exclude,no,Sound,lab,\nb,exclude,,It was split,lab,\n")
+    assert mean_f_max(results) == 350
+    assert not results.specimens.corrected.any()
+    assert not results.corrections.in_force.any()
+    assert results.manifest["notices"] == []
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("a,exclude,all,,lab,", "no reason"),
+        ("a,exlude,all,Knot,lab,", "Did you mean exclude?"),
+        ("a,exclude,colour,Knot,lab,", "neither all nor a quantity"),
+        ("a,accept_flags,gauge_jumps,Seen,lab,", "Did you mean gauge_jump?"),
+        ("a,use_loop,1.5,Second,lab,", "whole number"),
+        ("a,use_to_s,soon,Tail,lab,", "plain number"),
+        ('a,window_to_N,"1,500",Kink,lab,', "thousands mark"),
+        ("a,ignore_gauges,WA1,WA2,Loose,lab,2026-01-01", "more cells than the header"),
+        ("a,use_to_s,100,Tail,lab,", "has no log"),
+        ("z,exclude,all,Knot,lab,", "matches no specimen"),
+        (",exclude,all,Knot,lab,", "names no specimen"),
+    ],
+)
+def test_a_line_that_is_not_used_is_named_and_costs_nothing_else(tmp_path, line, cause):
+    results = with_lines(tmp_path, f"{line}\n")
+    (notice,) = results.manifest["notices"]
+    assert notice.startswith("corrections.csv, line 2") and cause in notice
+    assert mean_f_max(results) == 350
+    assert not results.corrections.in_force.any() and not results.specimens.corrected.any()
+
+
+def test_a_log_is_found_as_in_the_table_but_never_by_a_guess(tmp_path):
+    log = simple_log()
+    files = {"A/01.txt": log, "B/01.txt": log + "\n", "B/07.txt": log + "\n\n"}
+    lines = "7,exclude,all,Knot,,\na\\1.TXT,lower_bound,ja,Stopped,,\n1,exclude,all,Which?,,\n"
+    results = results_of(tmp_path, files | {"corrections.csv": HEADER + lines})
+    assert results.corrections.specimen_id.tolist() == ["B/07", "A/01", "1"]
+    assert results.specimens.excluded.tolist() == [False, False, True]
+    assert results.specimens.lower_bound.tolist() == [True, False, False]
+    assert any("could be A/01 or B/01" in notice for notice in results.manifest["notices"])
+
+
+def test_a_file_of_that_name_without_the_header_is_a_log(tmp_path):
+    results = results_of(tmp_path, {"corrections.csv": simple_log()})
+    assert results.specimens.specimen_id.tolist() == ["corrections"]
+    assert results.corrections.empty
+
+
+def test_a_log_that_changes_after_its_correction_is_named_until_that_is_confirmed(tmp_path):
+    line = "a,lower_bound,yes,Stopped early,lab,2026-03-01T10:00:00+01:00\n"
+    lab = make_lab(tmp_path, {"a.txt": simple_log(), "corrections.csv": HEADER + line})
+
+    def notices_after(name, content):
+        write(lab.raw_data / "tests" / name, content)
+        evaluate(lab, force=True)
+        results = load_results(lab.processed / "tests")
+        assert results.specimens.lower_bound.all()
+        return [notice for notice in results.manifest["notices"] if "has changed since" in notice]
+
+    assert not notices_after("a.txt", simple_log())
+    assert notices_after("a.txt", simple_log(9000))
+    saved_by_excel = HEADER + "a,lower_bound,WAHR,Stopped early,lab,01.03.2026 10:00\n"
+    assert notices_after("corrections.csv", saved_by_excel.replace(",", ";"))
+    assert not notices_after("corrections.csv", HEADER + line + line)
+
+
+def test_the_account_of_changes_gives_the_reason_and_the_author(tmp_path):
+    lab = make_lab(tmp_path, {"specimens.csv": TABLE})
+    evaluate(lab)
+    lines = HEADER
+    for value, reason in (("all", "Knot"), ("", "Wrong specimen")):
+        lines += f"a,exclude,{value},{reason},lab,\n"
+        write(lab.raw_data / "tests" / "corrections.csv", lines)
+        evaluate(lab)
+        (change,) = read_history(lab.processed / "tests")[0]["changes"]
+        assert change["cause"] == "correction"
+        assert change["values"] == {"excluded": [not value, bool(value)]}
+        assert change["corrections"] == [
+            {"field": "exclude", "value": value or None, "reason": reason, "by": "lab"}
+        ]
