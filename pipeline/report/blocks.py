@@ -1,20 +1,18 @@
 """What a section is made of. Plain strings are escaped; only `Markup` built here is not."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from urllib.parse import quote
 
 from markupsafe import Markup, escape
 
-from pipeline.report.text import MISSING, SUBSCRIPT
-
-_SYMBOL = re.compile(r"\b([FKMRVfklsw]|ρ)_(max|est|ser|ax|lat|tens|ef|15|δ|[ieksy])\b")
+from pipeline.report.text import MISSING, label_runs
 
 
 def subscripted(label: str) -> Markup:
     """One of our own labels or sentences, with `F_{max}` and `F_max` alike set as symbols."""
-    return Markup(SUBSCRIPT.sub(r"<sub>\1</sub>", _SYMBOL.sub(r"\1_{\2}", str(escape(label)))))
+    runs = label_runs(str(escape(label)))
+    return Markup("".join(f"<sub>{run}</sub>" if is_subscript else run for run, is_subscript in runs))
 
 
 def joined(parts: Iterable[str], separator: str = "") -> Markup:

@@ -1,22 +1,21 @@
-"""A figure, a sheet or a workbook that is yet to be made, perhaps in another process."""
+"""A figure, a sheet, a PDF or a workbook that is yet to be made, perhaps in another process."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from matplotlib.figure import Figure
-
 from pipeline.files import digest, explain, write_atomically
-from pipeline.report.figures.style import figure_bytes, mark_simulated, styled
+from pipeline.report.charts.description import Chart
+from pipeline.report.charts.svg import chart_svg
 from pipeline.version import program_version
 
 
 @dataclass(frozen=True)
 class Drawing:
     files: tuple[str, ...]
-    function: Callable[..., Figure | list[bytes]]
-    """Returns a figure, or the content of each file."""
+    function: Callable[..., Any]
+    """Returns a chart, a Matplotlib figure, or the content of each file."""
     arguments: tuple[Any, ...]
     """Plain values, so that they tell whether the figure would change."""
     simulated: bool = False
@@ -29,9 +28,21 @@ class Drawing:
         )
 
     def contents(self) -> list[bytes]:
-        drawn = self.function(*self.arguments)
-        if not isinstance(drawn, Figure):
+        # Matplotlib takes a second to load, which a worker with only sheets to draw is spared.
+        if self.function.__module__.startswith("pipeline.report.figures."):
+            from pipeline.report.figures.style import styled
+
+            with styled():
+                return self._as_files(self.function(*self.arguments))
+        return self._as_files(self.function(*self.arguments))
+
+    def _as_files(self, drawn: Any) -> list[bytes]:
+        if isinstance(drawn, list):
             return drawn
+        if isinstance(drawn, Chart):
+            return [chart_svg(replace(drawn, simulated=self.simulated)).encode()]
+        from pipeline.report.figures.style import figure_bytes, mark_simulated
+
         if self.simulated:
             mark_simulated(drawn)
         return [figure_bytes(drawn, "svg")]
@@ -39,8 +50,7 @@ class Drawing:
 
 def draw_all(drawings: list[Drawing], folder: Path) -> dict[str, str | None]:
     """For each drawing's first file, None if it was written, and else why not."""
-    with styled():
-        return {drawing.files[0]: _draw(drawing, folder) for drawing in drawings}
+    return {drawing.files[0]: _draw(drawing, folder) for drawing in drawings}
 
 
 def _draw(drawing: Drawing, folder: Path) -> str | None:

@@ -1,6 +1,5 @@
 """A campaign's report: its page, its figures, its sheets and its workbook."""
 
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,6 @@ from pipeline.files import explain, json_bytes, read_json, remove_others, write_
 from pipeline.lab import Lab
 from pipeline.report.blocks import Items, Section, subscripted
 from pipeline.report.drawing import Drawing
-from pipeline.report.figures.sheet import sheet_files
 from pipeline.report.findings import findings
 from pipeline.report.pages import write_page
 from pipeline.report.sections import (
@@ -24,13 +22,14 @@ from pipeline.report.sections import (
     stiffness,
     trends,
 )
+from pipeline.report.sheets.content import SheetContent
+from pipeline.report.sheets.files import sheet_files
+from pipeline.report.sheets.rows import SpecimenRows, rows_of
 from pipeline.report.source import Source, sheet_path
 from pipeline.report.state import STATE, stamp
 from pipeline.report.text import campaign_size, local_time
-from pipeline.report.values import SheetContent
 from pipeline.report.workbook import workbook_files
 from pipeline.results.loading import load_results
-from pipeline.results.parquet import records
 
 WORKBOOK = "results.xlsx"
 _AFTER_THE_FINDINGS = (
@@ -61,15 +60,11 @@ class CampaignSite:
             for section in (attention.attention(source), attention.changes(source), headline, *later)
             if section.blocks
         ]
-        self._sheets = _sheet_contents(source)
+        self._sheets = rows_of(source.results, [test for test in source.specimens if test["curve_file"]])
         workbook = Drawing(
             (WORKBOOK,), workbook_files, (source.results.folder,), input_sha256=stamp(source.manifest)
         )
-        drawings = [workbook, *source.drawings] + [
-            _sheet_drawing(source, test, self._sheets[test["specimen_id"]])
-            for test in source.specimens
-            if test["curve_file"]
-        ]
+        drawings = [workbook, *source.drawings] + [_sheet_drawing(source, rows) for rows in self._sheets]
         self._files = [file for drawing in drawings for file in drawing.files]
         self._keys = {drawing.files[0]: drawing.key() for drawing in drawings}
         before = {} if force else read_json(self.folder / STATE).get("keys", {})
@@ -92,7 +87,8 @@ class CampaignSite:
         """They take a moment and the figures do not, so new numbers show first."""
         source = self._source
         shared: Row = {"campaign": source.title, "simulated": source.simulated}
-        for name, content in self._sheets.items():
+        for content in map(SheetContent.of, self._sheets):
+            name = content.title
             files: Row = {suffix: Path(sheet_path(name, suffix)).name for suffix in ("svg", "pdf")}
             self._write_page(sheet_path(name, "html"), "sheet.html", sheet=content, **files, **shared)
         heading: Row = {
@@ -125,22 +121,13 @@ class CampaignSite:
         )
 
 
-def _sheet_contents(source: Source) -> dict[str, SheetContent]:
-    points: dict[str, list[Row]] = defaultdict(list)
-    stiffnesses: dict[str, list[Row]] = defaultdict(list)
-    for rows, table in ((points, source.results.points), (stiffnesses, source.results.stiffness)):
-        for row in records(table):
-            rows[row["specimen_id"]].append(row)
-    return {
-        name: SheetContent.of(test, points[name], stiffnesses[name])
-        for test in source.specimens
-        if test["curve_file"] and (name := test["specimen_id"])
-    }
-
-
-def _sheet_drawing(source: Source, test: Row, content: SheetContent) -> Drawing:
+def _sheet_drawing(source: Source, rows: SpecimenRows) -> Drawing:
+    test = {name: value for name, value in rows.specimen.items() if name not in ("r_ax_N", "r_lat_N")}
     files = (sheet_path(test["specimen_id"], "svg"), sheet_path(test["specimen_id"], "pdf"))
     curve_file = source.results.folder / "curves" / test["curve_file"]
     return Drawing(
-        files, sheet_files, (content, curve_file), input_sha256=source.manifest["curves"][test["curve_file"]]
+        files,
+        sheet_files,
+        (rows, curve_file, source.title, ()),
+        input_sha256=source.manifest["curves"][test["curve_file"]],
     )

@@ -11,6 +11,10 @@ from pipeline.results.schema import columns_of
 
 MISSING = "–"
 SUBSCRIPT = re.compile(r"_\{([^{}]*)\}")
+_JOINER = "\u2060"
+"""It has no width. After an underscore it keeps what follows from becoming a subscript."""
+_SYMBOL = re.compile(r"\b([FKMRVfklsw]|ρ)_(max|est|ser|ax|lat|tens|ef|15|δ|[ieksy])\b")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _DECIMALS = {"kg/m³": 0, "%": 1, "s": 2, "°": 2, "mm": 3}
 _DIMENSIONS = {"d_mm", "l_e_mm", "l_ef_mm", "width_mm", "thickness_mm", "gauge_spacing_mm", "plate_arm_mm"}
 _ANGLES = {"gamma_deg", "alpha_deg", "epsilon_deg"}
@@ -18,7 +22,7 @@ _SPECIMEN_COLUMNS = columns_of("fasteners") | columns_of("specimens")
 
 
 def is_missing(value: Any) -> bool:
-    return value is None or value != value
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def number(value: float | None, column: str = "") -> str:
@@ -59,24 +63,46 @@ def heading(column: Column) -> str:
 
 
 def plain_label(label: str) -> str:
-    return SUBSCRIPT.sub(r"_\1", label)
+    return SUBSCRIPT.sub(r"_\1", label).replace(_JOINER, "")
+
+
+def literal(text: str) -> str:
+    """A user's text for use inside a label, where nothing of it may become a subscript."""
+    return text.replace("_", f"_{_JOINER}")
+
+
+def label_runs(label: str) -> list[tuple[str, bool]]:
+    """A label's pieces, each with whether it is a subscript. `F_{max}` and `F_max` are alike."""
+    if "_" not in label:
+        return [(label, False)]
+    pieces = SUBSCRIPT.split(_SYMBOL.sub(r"\1_{\2}", label))
+    return [(piece.replace(_JOINER, ""), index % 2 == 1) for index, piece in enumerate(pieces) if piece]
+
+
+def printable(text: str) -> str:
+    """Without the characters that XML forbids, and with it SVG and workbooks."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
+def shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else f"{text[: length // 2]}…{text[-(length - length // 2 - 1) :]}"
 
 
 def group_label(group: str) -> str:
     """`l_e_mm=40, end grain` as `l_{e} = 40 mm, end grain`."""
     if not (found := re.fullmatch(r"(\w+)=(.*?)(, end grain)?", group, re.DOTALL)):
-        return group
+        return literal(group)
     column = column_named(found[1])
-    return f"{column.label} = {found[2]}{_after_a_number(column.unit)}{found[3] or ''}"
+    return f"{column.label} = {literal(found[2])}{_after_a_number(column.unit)}{found[3] or ''}"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1 and not noun.endswith('s'))}"
+    return f"{count} {noun}" if count == 1 or noun.endswith("s") else f"{count} {noun}s"
 
 
-def listed(items: Iterable[str]) -> str:
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
     *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def local_time(stamp: str) -> str:
@@ -89,12 +115,13 @@ def state_warning(manifest: dict[str, Any]) -> str:
     if manifest["stale"]:
         return f"Stale: the campaign's files are gone or cannot be reached. {kept} loadslip run --prune removes them."
     if manifest["problem"]:
-        return f"Not evaluated: {manifest['problem']} {kept * bool(manifest['counts']['specimens'])}".strip()
+        problem = f"Not evaluated: {manifest['problem']}"
+        return f"{problem} {kept}" if manifest["counts"]["specimens"] else problem
     return ""
 
 
 def campaign_size(counts: dict[str, int]) -> str:
-    parts = [f"{counted(counts['specimens'], 'specimen')} in {counted(counts['series'], 'series')}"]
-    return ", ".join(
-        parts + [counted(counts["fastener_tests"], "fastener test")] * bool(counts["fastener_tests"])
-    )
+    size = f"{counted(counts['specimens'], 'specimen')} in {counted(counts['series'], 'series')}"
+    if counts["fastener_tests"]:
+        size += f", {counted(counts['fastener_tests'], 'fastener test')}"
+    return size

@@ -1,12 +1,9 @@
 """What a test's sheet says in words and numbers, for the page, the PDF and the terminal alike."""
 
-from dataclasses import dataclass
-
 from pipeline.arrays import Row
 from pipeline.columns import split_unit
-from pipeline.flags import FLAGS
 from pipeline.inputs import FASTENER_RESULTS
-from pipeline.report.text import column_named, is_missing, listed, number, with_unit
+from pipeline.report.text import column_named, is_missing, listed, literal, with_unit
 from pipeline.results.schema import STANDARD_VALUES
 
 _STANDARD = [column.name for column in STANDARD_VALUES]
@@ -31,48 +28,14 @@ _FASTENER_GROUPS = {
         "angle_m_max_deg",
     )
 }
+_CAPACITIES = ("f_max_N", "f_15_N", "strength_N_per_mm2", "f_tens_N")
 _SHOWN_WHEN_NULL = ("f_max_N", "f_15_N", "k_ser_N_per_mm")
-
-
-@dataclass(frozen=True)
-class SheetContent:
-    title: str
-    simulated: bool
-    source: str
-    gauges: list[str]
-    groups: dict[str, list[tuple[str, str]]]
-    remarks: list[tuple[str, str]]
-    points: list[Row]
-    stiffness: list[Row]
-
-    @classmethod
-    def of(cls, specimen: Row, points: list[Row], stiffness: list[Row]) -> "SheetContent":
-        source = f"{specimen['source']} · SHA-256 {specimen['sha256'][:12]} · loadslip {specimen['version']}"
-        remarks = [(FLAGS[code].title, FLAGS[code].sentence) for code in specimen["flags"]]
-        return cls(
-            specimen["specimen_id"],
-            specimen["simulated"],
-            source,
-            list(specimen["gauges"]),
-            value_groups(specimen),
-            verdicts(specimen) + remarks,
-            points,
-            stiffness,
-        )
-
-    def stiffness_table(self) -> list[list[str]]:
-        """A row for each branch and method that has a value: its name, and K in the three directions."""
-        rows: dict[str, list[float | None]] = {}
-        for row in self.stiffness:
-            name = f"{row['branch'].replace('_', ' ').capitalize()}, {row['method']}"
-            rows.setdefault(name, []).append(row["k_N_per_mm"])
-        return [[name, *map(number, values)] for name, values in rows.items() if any(values)]
 
 
 def value_groups(test: Row) -> dict[str, list[tuple[str, str]]]:
     """Labels and values under their titles. What was not measured is left out."""
     groups = {
-        title: [(column_named(name).label, _text(test, name)) for name in names if _is_shown(test, name)]
+        title: [(column_named(name).label, value_text(test, name)) for name in names if _is_shown(test, name)]
         for title, names in (_FASTENER_GROUPS if "test_id" in test else _GROUPS).items()
     }
     return {title: values for title, values in groups.items() if values}
@@ -84,11 +47,20 @@ def _is_shown(test: Row, name: str) -> bool:
     return name in _SHOWN_WHEN_NULL or not is_missing(test.get(name))
 
 
-def _text(test: Row, name: str) -> str:
+def value_text(test: Row, name: str) -> str:
     if isinstance(test.get(name), str):
         return test[name]
-    is_bound = test.get("lower_bound") and name in ("f_max_N", "f_15_N", "strength_N_per_mm2", "f_tens_N")
-    return "≥ " * bool(is_bound and test.get(name)) + with_unit(test.get(name), name)
+    return bound_sign(test, name) + with_unit(test.get(name), name)
+
+
+def lower_bounds(test: Row) -> list[str]:
+    """The quantities that are at least the value given. Results of the first release have only the mark."""
+    names = test.get("lower_bound_quantities") or (_CAPACITIES if test.get("lower_bound") else ())
+    return [name for name in names if not is_missing(test.get(name))]
+
+
+def bound_sign(test: Row, name: str) -> str:
+    return "≥\u00a0" if name in lower_bounds(test) else ""
 
 
 def outlying_quantities(test: Row) -> list[str]:
@@ -101,8 +73,8 @@ def outlying_quantities(test: Row) -> list[str]:
 
 
 def exclusion(test: Row) -> list[tuple[str, str]]:
-    """What of the test is excluded, and the reason; nothing if none of it is."""
-    reason = test.get("exclude_reason") or "No reason is given."
+    """What of the test is excluded, and the reason, as labels; nothing if none of it is."""
+    reason = literal(test.get("exclude_reason") or "No reason is given.")
     if test["excluded"]:
         return [("Excluded", reason)]
     return (
@@ -121,8 +93,9 @@ def verdicts(test: Row) -> list[tuple[str, str]]:
                 f"It lies outside the series' whiskers, so {left_out} out of the series' statistics.",
             )
         )
-    if test.get("lower_bound"):
-        found.append(("Lower bound", "The capacity is at least the value given."))
+    if bounds := lower_bounds(test):
+        verb = "is at least the value" if len(bounds) == 1 else "are at least the values"
+        found.append(("Lower bound", f"{_names(bounds)} {verb} given."))
     return found
 
 

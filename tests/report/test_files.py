@@ -29,7 +29,7 @@ def test_the_workbook_has_units_reasons_and_no_formula(odd_lab):
 
 def test_a_sheet_is_one_page(odd_lab):
     (pdf,) = (odd_lab.reports / ODD_NAME / "sheets").glob("*.pdf")
-    assert len(re.findall(rb"/Type /Page\b", pdf.read_bytes())) == 1
+    assert len(re.findall(rb"/Type ?/Page\b", pdf.read_bytes())) == 1
 
 
 def test_plot_draws_the_sheet(tmp_path):

@@ -1,4 +1,4 @@
-"""One look for every figure. The colours are those of Okabe and Ito, which colour-blind readers tell apart."""
+"""One look for every figure that Matplotlib draws."""
 
 import io
 import math
@@ -13,15 +13,26 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pipeline.report.text import SUBSCRIPT
+from pipeline.report.charts.description import (
+    BLUE,
+    GREEN,
+    GREY,
+    GRID,
+    INK,
+    ORANGE,
+    PURPLE,
+    RED,
+    SIMULATED,
+    SKY,
+)
+from pipeline.report.charts.description import PALE as PALE
+from pipeline.report.text import label_runs, printable
+from pipeline.report.text import shortened as shortened
 
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
-INK, GREY, PALE, GRID = "#1c2530", "#7d8790", "#d7e6f1", "#e6e9ec"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, GREY)
 MARKERS = "osD^vP*X"
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), "-", "--")
 WIDTH_IN = 9.6
-SIMULATED = "SIMULATED DATA"
 
 _RC: dict[Any, Any] = {
     "font.size": 8.5,
@@ -70,17 +81,11 @@ def styled() -> Iterator[None]:
 
 def symbols(label: str, *, lines: bool = False) -> str:
     """A label for Matplotlib, with its subscripts. A user's `$` stays a dollar sign."""
-    escaped = (label if lines else re.sub(r"[\x00-\x1f]", " ", label)).replace("$", r"\$")
-    return SUBSCRIPT.sub(
-        lambda found: (
-            f"$_{{{found[1]}}}$" if re.fullmatch(r"[\w,]+", found[1]) and "_" not in found[1] else found[0]
-        ),
-        escaped,
+    text = printable(label if lines else label.replace("\n", " ")).replace("$", r"\$")
+    return "".join(
+        f"$_{{{run}}}$" if is_subscript and re.fullmatch(r"(?:[^\W_]|,)+", run) else run
+        for run, is_subscript in label_runs(text)
     )
-
-
-def shortened(text: str, length: int) -> str:
-    return text if len(text) <= length else f"{text[: length // 2]}…{text[-(length - length // 2 - 1) :]}"
 
 
 def panels(
@@ -110,7 +115,8 @@ def key(label: str, **style: Any) -> Line2D:
 
 
 def legend_above(figure: Figure, keys: list[Line2D], *, beyond: bool = False) -> None:
-    keys = keys + [key("Beyond the axis", marker=">", color=GREY, linestyle="none")] * beyond
+    if beyond:
+        keys = [*keys, key("Beyond the axis", marker=">", color=GREY, linestyle="none")]
     if keys:
         labels = [str(each.get_label()) for each in keys]
         # One row, which shrinks if it must.

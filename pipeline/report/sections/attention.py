@@ -66,7 +66,7 @@ def _excluded(tests: list[Row]) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = defaultdict(list)
     for test in tests:
         for title, reason in exclusion(test):
-            groups[tagged("strong", subscripted(f"{title}. ")) + reason].append(test)
+            groups[tagged("strong", subscripted(f"{title}. ")) + subscripted(reason)].append(test)
     return groups
 
 

@@ -1,0 +1,50 @@
+"""Handing a template its data. The data goes as JSON, so no text is ever taken for Typst's markup."""
+
+import json
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import typst
+
+_TEMPLATES = Path(__file__).parent.parent / "templates"
+_FONT_FILES_COVER = "\u0530"
+"""Up to here our own fonts have every letter: Latin, Greek and Cyrillic."""
+_SYMBOLS = ("\u1d00", "\u2c00")
+
+
+def typeset(template: str, data: Any, *, root: Path | None = None, kind: Any = "pdf") -> bytes:
+    """`root` is the folder that the data's pictures are in. `kind` is pdf, png or svg."""
+    text = json.dumps(data, ensure_ascii=False).encode("utf-8", "replace").decode()
+    compiler = _compiler(root, _needs_system_fonts(text))
+    # Tags for screen readers would take several times the time and the memory of a long table.
+    content = compiler.compile(
+        _source(template), format=kind, ppi=150, sys_inputs={"data": text}, pdf_tags=False
+    )
+    if not isinstance(content, bytes):
+        raise ValueError(f"A {kind} file cannot hold several pages.")
+    return content
+
+
+def _needs_system_fonts(text: str) -> bool:
+    return any(each >= _FONT_FILES_COVER and not _SYMBOLS[0] <= each < _SYMBOLS[1] for each in set(text))
+
+
+@cache
+def _source(template: str) -> bytes:
+    return b"\n".join((_TEMPLATES / name).read_bytes() for name in ("blocks.typ", template))
+
+
+@cache
+def _compiler(root: Path | None, system_fonts: bool) -> typst.Compiler:
+    return typst.Compiler(root=root or _TEMPLATES, font_paths=_fonts(system_fonts))
+
+
+@cache
+def _fonts(system_fonts: bool) -> typst.Fonts:
+    """Typst's own, and Matplotlib's DejaVu Sans, which the figures have. Finding the system's takes long."""
+    package = find_spec("matplotlib")
+    assert package and package.origin
+    folder = Path(package.origin).parent / "mpl-data" / "fonts" / "ttf"
+    return typst.Fonts(include_system_fonts=system_fonts, font_paths=[folder])

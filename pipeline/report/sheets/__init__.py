@@ -1,0 +1,1 @@
+"""One specimen's sheet: its rows, its plots, its words and its files."""

@@ -1,0 +1,54 @@
+// One specimen's sheet.
+#set document(title: data.title, date: none)
+#set text(font: sans, size: 6.6pt, fill: ink, lang: "en")
+#set par(leading: 0.5em)
+#set page(
+  width: 210mm,
+  height: if data.one_picture { auto } else { 297mm },
+  margin: (x: 13mm, top: 12mm, bottom: 15mm),
+  footer: text(size: 5.6pt, fill: grey, grid(
+    columns: (1fr, auto),
+    gutter: 2em,
+    data.source,
+    context [Page #counter(page).display() of #counter(page).final().first()],
+  )),
+)
+#let title(body) = block(sticky: true, below: 4pt, text(size: 7.2pt, strong(body)))
+
+#grid(
+  columns: (1fr, auto),
+  gutter: 2em,
+  align: bottom,
+  text(size: 12pt, strong(data.title)),
+  box(width: 65mm, align(right, text(fill: grey, data.origin))),
+)
+#v(-3pt)
+#line(length: 100%, stroke: 0.8pt + ink)
+#for remark in data.remarks { marked(remark.style, rich(remark.text)) }
+#image(bytes(data.svg), format: "svg", width: 100%)
+
+#let group(each) = {
+  title(each.title)
+  grid(
+    columns: (auto, 1fr),
+    align: (left, right),
+    row-gutter: 3.6pt,
+    column-gutter: 4pt,
+    ..each.cells.map(rich),
+  )
+}
+#grid(columns: (1fr,) * 4, column-gutter: 15pt, row-gutter: 10pt, ..data.groups.map(group))
+
+#for part in data.tables {
+  block(above: 11pt, breakable: part.cells.len() > 80, {
+    title(rich(part.title))
+    show-table(part, inset: (x: 5pt, y: 2pt))
+  })
+}
+#if data.photos.len() > 0 {
+  v(8pt)
+  grid(columns: (1fr, 1fr), gutter: 10pt, ..data.photos.map(photo => block(breakable: false, {
+    image(bytes(photo.svg), format: "svg", width: 100%, height: 65mm, fit: "contain")
+    align(center, text(fill: grey, photo.name))
+  })))
+}
