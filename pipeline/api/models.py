@@ -1,7 +1,7 @@
 """Comparing a campaign with a model of one's own."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -14,6 +14,7 @@ from pipeline.results.loading import Results
 from pipeline.results.parquet import typed_table
 from pipeline.stats.model_fit import model_fit
 from pipeline.stats.predictions import predict
+from pipeline.stats.ranking import model_ranking
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Comparison:
     predictions: pd.DataFrame
     model_fit: pd.DataFrame
     missing_inputs: pd.DataFrame
+    model_ranking: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def compare_model(
@@ -37,7 +39,9 @@ def compare_model(
     """Hold the campaign's tests against a function, as the built-in models are.
 
     Its arguments are named after columns of `specimens`, and get arrays. `applies` selects the specimens and
-    `valid` is the range of validity, both as in `DataFrame.query`, such as "gamma_deg == 0".
+    `valid` is the range of validity, both as in `DataFrame.query`, such as "gamma_deg == 0". It predicts the
+    quantity as it stands, for all of a specimen's fasteners. Cyclic tests stay out unless `applies` names
+    `loading_protocol`.
     """
     model = Model(
         name or function.__name__,
@@ -46,6 +50,7 @@ def compare_model(
         quantity=quantity,
         applies=from_text(applies),
         valid=from_text(valid),
+        for_cyclic_tests="loading_protocol" in applies,
     )
     specimens = results.specimens
     needed, _ = model.arguments()
@@ -56,8 +61,10 @@ def compare_model(
         )
     predictions, missing = predict(specimens, [model])
     fit = model_fit(predictions, specimens, results.manifest["settings"].get("model_groups", []))
+    predicted = typed_table("predictions", predictions).to_pandas()
     return Comparison(
-        typed_table("predictions", predictions).to_pandas(),
+        predicted,
         typed_table("model_fit", fit).to_pandas(),
         typed_table("missing_inputs", missing).to_pandas(),
+        typed_table("model_ranking", model_ranking(predicted, specimens, [model])).to_pandas(),
     )

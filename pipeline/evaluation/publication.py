@@ -48,7 +48,7 @@ def publish_results(lab: Lab, summaries: Summaries, comparisons: Comparisons, tr
     manifest = {
         "fingerprint": files.fingerprint if settled else None,
         "settings": logs.campaign.settings.model_dump(mode="json"),
-        "notices": tests.notices,
+        "notices": tests.notices + summaries.notices,
         "curves": curves,
     }
     _publish(lab, logs.name, result_tables(summaries, comparisons), manifest, moved, trigger)

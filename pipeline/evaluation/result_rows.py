@@ -1,34 +1,18 @@
 """A specimen's or a fastener test's row, from its inputs and what was measured."""
 
-from typing import Any
-
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, Specimen
 from pipeline.campaign.specimen_inputs import exclusions
 from pipeline.curve.evaluate import HEADLINE_STIFFNESS
+from pipeline.evaluation.declared_values import declared_values, shared_verdicts
 from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest
 from pipeline.files import digest
 from pipeline.flags import in_order
 from pipeline.inputs import FASTENER_RESULTS, OWN_RESULTS
-from pipeline.models import timber
 from pipeline.results.schema import columns_of
 from pipeline.version import program_version
 
 _MEASURED = {column.name for column in OWN_RESULTS}
-_STRENGTHS = {
-    "shear": (timber.shear_strength, "d_mm", "l_ef_mm"),
-    "withdrawal": (timber.withdrawal_parameter, "d_mm", "l_ef_mm"),
-    "embedment": (timber.embedment_strength, "d_mm", "thickness_mm"),
-    "section": (timber.section_strength, "width_mm", "thickness_mm"),
-}
-_STRENGTH_OF_KIND = {
-    "screw": "shear",
-    "nail": "withdrawal",
-    "withdrawal": "withdrawal",
-    "embedment": "embedment",
-    "glued_rod": "shear",
-    "finger_joint": "section",
-}
 
 
 def own_columns(campaign: Campaign) -> dict[str, str]:
@@ -56,8 +40,9 @@ def specimen_row(
         **(given | _measured_columns(test) if test else inputs),
     }
     row["lower_bound"] = bool(inputs.get("lower_bound") or row.get("lower_bound"))
-    strength = _strength(row, specimen.settings.evaluation.strength_formula)
-    row["strength_N_per_mm2"] = row.get("strength_N_per_mm2") or strength
+    row["loading_protocol"] = row.get("loading_protocol") or "monotonic"
+    row |= declared_values(row, specimen.settings.evaluation, has_log=bool(test))
+    row |= shared_verdicts(row, stated_lower_bound=bool(inputs.get("lower_bound")), has_log=bool(test))
     flags = set(test.result.flags) if test else set()
     if not_positive := [name for name in HEADLINE_STIFFNESS if row.get(name) is not None and row[name] <= 0]:
         flags.add("stiffness_not_positive")
@@ -111,14 +96,3 @@ def _trace(campaign: Campaign, source: str, sha256: str | None, inputs: Row, set
         "version": program_version(),
         "simulated": campaign.settings.simulated,
     }
-
-
-def _strength(row: Row, formula: str) -> float | None:
-    if formula == "kind":
-        in_withdrawal = row["kind"] not in ("screw", "nail") or row.get("gamma_deg") == 0
-        formula = _STRENGTH_OF_KIND.get(row["kind"], "none") if in_withdrawal else "none"
-    if formula == "none":
-        return None
-    function, *names = _STRENGTHS[formula]
-    arguments: list[Any] = [row.get(name) for name in ("f_max_N", *names)]
-    return None if None in arguments else float(function(*arguments))

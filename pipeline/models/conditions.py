@@ -7,6 +7,8 @@ import pandas as pd
 
 from pipeline.models.lateral import NAIL_LIKE_UP_TO_MM, effective_diameter
 
+YIELD_MOMENTS = {"A": "m_y_a_Nmm", "B": "m_y_b_Nmm", "C": "m_y_c_Nmm"}
+
 Condition: TypeAlias = Callable[[pd.DataFrame], pd.Series]
 """Takes rows of `specimens`, and is true for those that meet it."""
 
@@ -63,6 +65,18 @@ def is_joist_joint(tests: pd.DataFrame) -> pd.Series:
     return tests.kind == "joist_joint"
 
 
+def compares_yield_moment(column: str) -> Condition:
+    """Shear tests whose fastener has every variant of M_y in the campaign, so that all meet the same tests."""
+
+    def condition(tests: pd.DataFrame) -> pd.Series:
+        known = tests[list(YIELD_MOMENTS.values())].notna()
+        tested = known.columns[known[is_shear(tests)].any()]
+        has_a_rival = column in tested and len(tested) > 1
+        return is_shear(tests) & known[tested].all(axis=1) & has_a_rival
+
+    return condition
+
+
 def is_softwood(tests: pd.DataFrame) -> pd.Series:
     """Softwood."""
     return ~tests.wood_type.isin(["ring_porous", "diffuse_porous"])
@@ -91,6 +105,11 @@ def is_solid_softwood(tests: pd.DataFrame) -> pd.Series:
 def in_ec5_withdrawal_range(tests: pd.DataFrame) -> pd.Series:
     """d from 6 to 12 mm, l_ef ≥ 6 d, ε ≥ 30°."""
     return tests.d_mm.between(6, 12) & (tests.l_ef_mm >= 6 * tests.d_mm) & (tests.epsilon_deg >= 30)
+
+
+def in_ec5_2025_range(tests: pd.DataFrame) -> pd.Series:
+    """d from 3.5 to 22 mm, l_ef ≥ 5 d."""
+    return tests.d_mm.between(3.5, 22) & (tests.l_ef_mm >= 5 * tests.d_mm)
 
 
 def in_ringhofer_range(tests: pd.DataFrame) -> pd.Series:

@@ -18,6 +18,8 @@ class Model:
     name: str
     function: Callable[..., Any]
     subject: str
+    title: str = ""
+    """What people call it."""
     source: str = ""
     quantity: str = "f_15_N"
     applies: Condition = any_test
@@ -32,6 +34,15 @@ class Model:
     """For a function that returns failure modes: the column that picks one. By default the least governs."""
     checked: bool = True
     """Whether it was checked against printed numbers."""
+    counts: tuple[str, ...] = ()
+    """For a formula of one fastener or shear plane: the columns of counts that multiply it."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The arguments that take a column of another name."""
+    timber_must_fail: bool = False
+    """Whether a test in which the screw broke says nothing on it."""
+    judged_by_load: bool = False
+    """Whether it is ranked under pure load apart from combined load."""
+    for_cyclic_tests: bool = False
 
     def arguments(self) -> tuple[list[str], dict[str, Any]]:
         """The columns that it needs, and the optional ones with their defaults."""

@@ -40,6 +40,18 @@ def embedment_strength(f_max_N: Floats, d_mm: Floats, thickness_mm: Floats) -> F
     return f_max_N / (d_mm * thickness_mm)
 
 
+def head_pull_through_parameter(f_max_N: Floats, head_mm: Floats) -> Floats:
+    """f_head = F/d_h², in N/mm², after EN 1383."""
+    return f_max_N / head_mm**2
+
+
+def at_reference_density(
+    strength: Floats, rho_12_kg_m3: Floats, reference_kg_m3: Floats, exponent: Floats = 0.8
+) -> Floats:
+    """The strength times (ρ_ref/ρ_12)^c, in its own unit."""
+    return strength * (reference_kg_m3 / rho_12_kg_m3) ** exponent
+
+
 def section_strength(f_max_N: Floats, width_mm: Floats, thickness_mm: Floats) -> Floats:
     """f_t = F/(b t), in N/mm² (Wiegand 2003, eq. 5.2)."""
     return f_max_N / (width_mm * thickness_mm)

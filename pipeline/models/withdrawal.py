@@ -26,6 +26,26 @@ def ec5_k(d_mm: Floats, l_ef_mm: Floats, rho_k_kg_m3: Floats, epsilon_deg: Float
     return f_ax_k * d_mm * l_ef_mm * np.minimum(d_mm / 8, 1) / grain_divisor(epsilon_deg, 1.2)
 
 
+def ec5_2025_k(
+    d_mm: Floats,
+    l_ef_mm: Floats,
+    rho_k_kg_m3: Floats,
+    epsilon_deg: Floats,
+    wood_type: Texts = "softwood",
+    n_laminations: Floats = 1.0,
+) -> Floats:
+    """Characteristic, after the second-generation EN 1995-1-1. For d from 3.5 to 22 mm and l_ef ≥ 5 d.
+
+    From secondary sources. What it gives below ε = 30°, for hardwood and for laminations rests on one.
+    """
+    in_softwood = np.where(np.less_equal(epsilon_deg, 5), 0.7, 1.1)
+    is_hardwood = by_name(wood_type, {"softwood": 0, "ring_porous": 1, "diffuse_porous": 1})
+    k_rho = np.where(is_hardwood, 1.6, in_softwood)
+    k_mat = np.minimum(1 + np.log(n_laminations) / 12, 1.15)
+    f_w_k = 8.2 * axis_factor(epsilon_deg, 0.3, 30) * k_mat * d_mm**-0.33 * (rho_k_kg_m3 / 350) ** k_rho
+    return f_w_k * np.pi * d_mm * l_ef_mm
+
+
 def eta_k(
     d_mm: Floats, l_ef_mm: Floats, rho_k_kg_m3: Floats, epsilon_deg: Floats, *, f_ax_k_N_per_mm2: float = 13.1
 ) -> Floats:

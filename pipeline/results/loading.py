@@ -40,6 +40,7 @@ class Results:
     envelopes: pd.DataFrame = field(default_factory=pd.DataFrame)
     yield_points: pd.DataFrame = field(default_factory=pd.DataFrame)
     corrections: pd.DataFrame = field(default_factory=pd.DataFrame)
+    model_ranking: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return f"<Results of {self.folder.name}: {', '.join(f'{len(getattr(self, name))} {name}' for name in TABLES)}>"

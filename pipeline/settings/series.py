@@ -4,10 +4,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from pipeline.inputs import DENSITY_LIMITS_KG_M3
 from pipeline.settings.channels import Channels
 from pipeline.settings.curve import CurveRules
 from pipeline.settings.section import Names, Positive, Section, as_list, key
 
+_LIGHTEST_KG_M3, _HEAVIEST_KG_M3 = DENSITY_LIMITS_KG_M3
 AngleRuleName = Literal[
     "line", "ellipse", "de_bonis", "hankinson", "power_law", "hankinson_double_angle", "sine", "norris"
 ]
@@ -17,8 +19,15 @@ class Evaluation(CurveRules):
     """How curves and series are evaluated."""
 
     yield_variant: Literal["A", "B", "C"] = key("A", "Which yield moment the models take.")
-    strength_formula: Literal["kind", "shear", "withdrawal", "embedment", "section", "none"] = key(
-        "kind", "F_max over π d l_ef (shear), d l_ef (withdrawal), d t (embedment) or b t (section)."
+    strength_formula: Literal["kind", "shear", "withdrawal", "embedment", "section", "head", "none"] = key(
+        "kind",
+        "F_max over π d l_ef (shear), d l_ef (withdrawal), d t (embedment), b t (section) or d_h² (head).",
+    )
+    reference_density_kg_m3: Annotated[float, Field(ge=_LIGHTEST_KG_M3, le=_HEAVIEST_KG_M3)] | None = key(
+        None, "Also give each strength at this density.", 350
+    )
+    density_exponent: Annotated[float, Field(ge=0, le=3)] = key(
+        0.8, "The exponent c of that correction, (ρ_ref/ρ_12)^c."
     )
     outlier_rule: Literal["lognormal", "normal", "none"] = key("lognormal", "The scale of the whiskers.")
     characteristic_rule: Literal["en14358", "din1052_draft", "student", "rank", "none"] = key(

@@ -13,8 +13,10 @@ from pipeline.inputs import as_text
 from pipeline.models import angles
 from pipeline.settings import AngleFit
 from pipeline.stats.fitted import FittedParameter
+from pipeline.stats.quantities import is_cyclic
 from pipeline.stats.regression import Line, fit_line
 from pipeline.stats.series import is_used
+from pipeline.stats.setups import setups
 
 Estimates = dict[str, tuple[float, float | None, float | None]]
 """For each parameter, its value and the ends of its 95 % interval."""
@@ -125,10 +127,14 @@ def _nonlinear(rule: Rule, angle_deg: Array, values: Array) -> Estimates:
 
 def fit_points(specimens: pd.DataFrame, series: pd.DataFrame, fit: AngleFit) -> dict[str, pd.DataFrame]:
     """For each group, the `angle`, `value` and `lower_bound` of the points that its rules are fitted to."""
+    if not is_cyclic(specimens[specimens[fit.quantity].notna()]).all():
+        specimens = specimens[~is_cyclic(specimens)]
     if fit.on == "tests":
-        points = specimens[is_used(specimens, fit.quantity)].assign(value=lambda tests: tests[fit.quantity])
+        points = specimens[is_used(specimens, fit.quantity)]
+        points = points.assign(value=points[fit.quantity], lower_bound=False)
     else:
         means = series[series.quantity == fit.quantity].set_index("series")
+        specimens = specimens.assign(**{fit.angle: setups(specimens)[fit.angle]})
         # A series has a place on the axis only if all its tests share the angle.
         points = specimens[specimens.groupby("series")[fit.angle].transform("nunique") == 1].drop_duplicates(
             "series"
@@ -137,11 +143,9 @@ def fit_points(specimens: pd.DataFrame, series: pd.DataFrame, fit: AngleFit) -> 
             value=points.series.map(means["mean"]), lower_bound=points.series.map(means.lower_bound)
         )
     points = points.assign(angle=points[fit.angle]).dropna(subset=["angle", "value", *fit.by])
-    names = (
-        [", ".join(map(as_text, key)) for key in points[fit.by].to_numpy()]
-        if fit.by
-        else ["all"] * len(points)
-    )
+    if not fit.by:
+        return {"all": points[["angle", "value", "lower_bound"]]} if len(points) else {}
+    names = [", ".join(map(as_text, key)) for key in points[fit.by].to_numpy()]
     return dict(iter(points[["angle", "value", "lower_bound"]].groupby(np.array(names), sort=False)))
 
 

@@ -1,13 +1,21 @@
 """The exponent of the power-law interaction that fits the tests best."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from pipeline.arrays import Array
+from pipeline.inputs import as_text
 from pipeline.models.angles import interaction
 from pipeline.stats.fitted import FittedParameter
+from pipeline.stats.quantities import count_of
 from pipeline.stats.series import is_used
+from pipeline.stats.setups import setups
 
+POOLED, BY_EPSILON = "interaction_exponent", "interaction_exponent_by_epsilon"
+_APART = ["d_mm", "wood_type", "product", "fastener"]
+"""Fitted apart, like l_e and end grain."""
 _GRID = np.geomspace(0.3, 20, 1201)
 _RESAMPLES = 2000
 _SEED = 26891
@@ -34,25 +42,43 @@ def _least(sums: Array) -> Array:
     return _GRID[index] * (_GRID[1] / _GRID[0]) ** shift
 
 
-def exponent_group(l_e_mm: float, *, end_grain: bool) -> str:
-    return f"l_e_mm={l_e_mm:g}, end grain" if end_grain else f"l_e_mm={l_e_mm:g}"
+@dataclass(frozen=True)
+class ExponentGroup:
+    """Tests under combined load that are alike enough to share an exponent."""
+
+    fit: str
+    name: str
+    """Its `group` in `fits`."""
+    tests: pd.DataFrame
+    """With `f_N`, the capacity of one screw."""
 
 
-def combined_tests(specimens: pd.DataFrame) -> pd.DataFrame:
-    """The screws under combined load that the exponent is fitted to."""
+def exponent_groups(specimens: pd.DataFrame) -> list[ExponentGroup]:
+    """The pooled groups, side grain first, and then those of each ε. Each has at least three tests."""
     complete = specimens[["r_ax_N", "r_lat_N", "l_e_mm", "epsilon_deg"]].notna().all(axis=1)
-    return specimens[complete & (specimens.gamma_deg < 90) & is_used(specimens, "f_15_N")]
+    counted = complete & (specimens.gamma_deg < 90) & is_used(specimens, "f_15_N")
+    tests = specimens.assign(f_N=specimens.f_15_N / count_of(specimens, "n_fasteners"))[counted]
+    setup = setups(specimens)[counted]
+    setup = setup.assign(end_grain=setup.epsilon_deg == 0, fastener=setup.fastener.fillna("unnamed"))
+    pooled, by_epsilon = [], []
+    for (end_grain, l_e_mm), of_length in setup.groupby(["end_grain", "l_e_mm"]):
+        # A name has only what it takes to tell the groups of one length apart.
+        differing = [column for column in _APART if of_length[column].nunique() > 1]
+        for _, alike in of_length.groupby(_APART):
+            parts = [f"{column}={as_text(alike[column].iloc[0])}" for column in differing]
+            name = ", ".join([f"l_e_mm={l_e_mm:g}", *parts])
+            whole_name = f"{name}, end grain" if end_grain else name
+            pooled.append(ExponentGroup(POOLED, whole_name, tests.loc[alike.index]))
+            for epsilon_deg, at_angle in alike.groupby("epsilon_deg"):
+                own_name = f"{name}, epsilon_deg={epsilon_deg:g}"
+                by_epsilon.append(ExponentGroup(BY_EPSILON, own_name, tests.loc[at_angle.index]))
+    return [group for group in pooled + by_epsilon if len(group.tests) >= _MIN_TESTS]
 
 
 def exponent_fits(specimens: pd.DataFrame) -> list[FittedParameter]:
-    """One exponent for each l_e, with end grain as a group of its own."""
-    tests = combined_tests(specimens)
     fits = []
-    for (end_grain, l_e_mm), group in tests.groupby([tests.epsilon_deg == 0, "l_e_mm"]):
-        if len(group) >= _MIN_TESTS:
-            value, low, high = fit_exponent(*group[["f_15_N", "gamma_deg", "r_ax_N", "r_lat_N"]].to_numpy().T)
-            name = exponent_group(l_e_mm, end_grain=bool(end_grain))
-            fits.append(
-                FittedParameter("interaction_exponent", name, "f_15_N", "n", value, low, high, len(group))
-            )
+    for group in exponent_groups(specimens):
+        columns = group.tests[["f_N", "gamma_deg", "r_ax_N", "r_lat_N"]].to_numpy(dtype=float).T
+        value, low, high = fit_exponent(*columns)
+        fits.append(FittedParameter(group.fit, group.name, "f_15_N", "n", value, low, high, len(group.tests)))
     return fits

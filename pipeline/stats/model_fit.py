@@ -9,6 +9,7 @@ from pipeline.arrays import Array
 from pipeline.inputs import as_text
 from pipeline.stats.predictions import Prediction
 from pipeline.stats.regression import fit_line
+from pipeline.stats.setups import setups
 
 GROUP_COLUMNS = ("epsilon_deg", "gamma_deg", "l_e_mm")
 _MAX_GROUPS = 24
@@ -28,6 +29,7 @@ class ModelFit:
     mean_ratio: float
     n_below: int
     share_below: float
+    rms_log: float
     r2: float | None = None
     slope: float | None = None
     intercept: float | None = None
@@ -43,13 +45,19 @@ def annex_d(observed: Array, predicted: Array) -> tuple[float, float | None]:
     return b, float(np.sqrt(np.expm1(np.var(np.log(observed / (b * predicted)), ddof=1))))
 
 
+def rms_log(observed: Array, predicted: Array) -> float:
+    """The root mean square of ln(test/model): bias and scatter in one, with every test weighted alike."""
+    return float(np.sqrt(np.mean(np.log(observed / predicted) ** 2)))
+
+
 def model_fit(
     predictions: list[Prediction], specimens: pd.DataFrame, more_groups: list[str]
 ) -> list[ModelFit]:
     used = pd.DataFrame([vars(each) for each in predictions if each.used])
     if used.empty:
         return []
-    by_id = specimens.set_index("specimen_id")
+    nominal = setups(specimens)[list(GROUP_COLUMNS)]
+    by_id = specimens.assign(**nominal).set_index("specimen_id")
     fits = []
     for (quantity, model), tests in used.groupby(["quantity", "model"], sort=False):
         observed, predicted = tests.observed.to_numpy(dtype=float), tests.predicted.to_numpy(dtype=float)
@@ -68,7 +76,9 @@ def _fit(quantity: str, model: str, group: str, observed: Array, predicted: Arra
     b, v_delta = annex_d(observed, predicted)
     n, n_below = len(observed), int(np.sum(observed < predicted))
     mean_ratio = float(np.mean(observed / predicted))
-    fit = ModelFit(quantity, model, group, n, b, v_delta, mean_ratio, n_below, n_below / n)
+    fit = ModelFit(
+        quantity, model, group, n, b, v_delta, mean_ratio, n_below, n_below / n, rms_log(observed, predicted)
+    )
     line = fit_line(predicted, observed)
     if line is None:
         return fit

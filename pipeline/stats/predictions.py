@@ -11,7 +11,8 @@ from pipeline.arrays import Mask, is_nan
 from pipeline.models.conditions import Condition
 from pipeline.models.lateral import Modes
 from pipeline.models.model import Model
-from pipeline.stats.series import is_listed, is_used
+from pipeline.stats.quantities import count_of, is_cyclic
+from pipeline.stats.series import is_eligible, is_listed, is_marked, is_used
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Prediction:
     mode: str | None
     in_range: bool
     used: bool
+    eligible: bool
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,14 @@ def predict(specimens: pd.DataFrame, models: Iterable[Model]) -> tuple[list[Pred
     predictions: list[Prediction] = []
     missing: list[MissingInputs] = []
     for model in models:
-        tests = specimens[_meets(specimens, model.applies)]
+        applies = _meets(specimens, model.applies)
+        if not model.for_cyclic_tests:
+            applies = applies & ~is_cyclic(specimens)
+        tests = specimens[applies]
         if tests.empty:
             continue
+        if model.columns:
+            tests = tests.assign(**{name: tests[column] for name, column in model.columns.items()})
         needed, optional = model.arguments()
         required = list(dict.fromkeys([*needed, *model.also_needs, *filter(None, [model.mode_column])]))
         absent = tests[required].isna().to_numpy()
@@ -72,10 +79,9 @@ def _predictions(
     if tests.empty:
         return []
     arguments = {name: tests[name].to_numpy() for name in needed}
-    for name, default in optional.items():
-        if name in tests:
-            given = np.where(tests[name].isna(), default, tests[name].to_numpy())
-            arguments[name] = given.astype(type(default)) if isinstance(default, bool | float) else given
+    arguments |= {
+        name: _or_default(tests[name], default) for name, default in optional.items() if name in tests
+    }
     with np.errstate(all="ignore"):
         result = model.function(**arguments, **model.constants)
     mode = None
@@ -83,18 +89,32 @@ def _predictions(
         picked = tests[model.mode_column].to_numpy() if model.mode_column else None
         mode = result.governing() if picked is None else picked
         result = result.capacity(picked)
-    used = is_used(tests, model.quantity)
+    predicted = np.broadcast_to(np.asarray(result, dtype=float), len(tests))
+    for column in model.counts:
+        predicted = predicted * count_of(tests, column)
+    eligible = is_eligible(tests, model.quantity) & (predicted > 0) & (tests[model.quantity].to_numpy() > 0)
     for name in needed:
-        used &= ~is_listed(tests, "excluded_quantities", name)
+        eligible &= ~is_listed(tests, "excluded_quantities", name)
+    if model.timber_must_fail:
+        eligible &= ~is_marked(tests, "screw_broke")
     columns = {
         "specimen_id": tests.specimen_id,
         "quantity": model.quantity,
         "model": model.name,
         "level": model.level,
         "observed": tests[model.quantity],
-        "predicted": np.broadcast_to(np.asarray(result, dtype=float), len(tests)),
+        "predicted": predicted,
         "mode": mode,
         "in_range": _meets(tests, model.valid),
-        "used": used & (np.asarray(result) > 0) & (tests[model.quantity] > 0),
+        "used": eligible & is_used(tests, model.quantity),
+        "eligible": eligible,
     }
     return [Prediction(**row) for row in pd.DataFrame(columns).to_dict("records")]
+
+
+def _or_default(column: pd.Series, default: Any) -> np.ndarray:
+    if isinstance(default, float):
+        # A lab's own column of this name may hold text.
+        return pd.to_numeric(column, errors="coerce").astype(float).fillna(default).to_numpy()
+    given = np.where(column.isna(), default, column.to_numpy())
+    return given.astype(bool) if isinstance(default, bool) else given

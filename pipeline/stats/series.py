@@ -1,45 +1,70 @@
 """Which values of a series count, and their statistics."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from pipeline.arrays import Array, Mask
+from pipeline.arrays import Array, Indices, Mask
 from pipeline.columns import split_unit
 from pipeline.settings import Evaluation
 from pipeline.stats.characteristic import characteristic_value
 from pipeline.stats.outliers import whisker_outliers
+from pipeline.stats.quantities import (
+    DENSITY,
+    DERIVED,
+    MULTIPLES,
+    STRENGTH,
+    is_density,
+    is_resistance,
+    is_stiffness,
+)
+from pipeline.stats.setups import Mixture
 
-DENSITY = "rho_12_kg_m3"
-_STRENGTH_UNITS = ("N", "N/mm²", "Nmm")
+_CAPACITIES = ("f_max_N", "f_15_N", STRENGTH)
+_KNOWN_BEFORE_THE_END = ("rho_", "moisture_", "f_est_", "v0", "v1", "v2", "v_")
+"""The timber's values and those of the loop, which stopping a test does not touch."""
 
 
 def outlier_column(quantity: str) -> str:
-    return f"outlier_{split_unit(quantity)[0]}"
+    return f"outlier_{split_unit(MULTIPLES.get(quantity, quantity))[0]}"
 
 
 def is_marked(tests: pd.DataFrame, column: str) -> Mask:
     """Where a column of flags is true. An absent column marks nothing."""
-    return (
-        tests[column].eq(True).to_numpy(dtype=bool) if column in tests else np.zeros(len(tests), dtype=bool)
-    )
+    if column not in tests:
+        return np.zeros(len(tests), dtype=bool)
+    return tests[column].eq(True).to_numpy(dtype=bool)
 
 
 def is_listed(tests: pd.DataFrame, column: str, quantity: str) -> Mask:
-    lists = tests[column].tolist() if column in tests else [()] * len(tests)
-    return np.array([len(names) and quantity in names for names in lists], dtype=bool)
+    """Where a column of lists names the quantity, or the one that it comes from."""
+    if column not in tests:
+        return np.zeros(len(tests), dtype=bool)
+    wanted = {quantity, DERIVED.get(quantity, quantity)}
+    return np.array([not wanted.isdisjoint(names) for names in tests[column].tolist()], dtype=bool)
+
+
+def is_lower_bound(tests: pd.DataFrame, quantity: str) -> Mask:
+    """Where the value is only known to be at least this. A stop censors a quantity, not a test."""
+    listed = is_listed(tests, "lower_bound_quantities", quantity)
+    if is_stiffness(quantity) or quantity.startswith(_KNOWN_BEFORE_THE_END):
+        return listed
+    stopped = is_marked(tests, "lower_bound")
+    if DERIVED.get(quantity, quantity) in _CAPACITIES:
+        # The list has the last word on these. Results of the first release have none.
+        stopped = stopped & ~is_listed(tests, "lower_bound_quantities", "f_max_N")
+    return listed | stopped
 
 
 def is_eligible(tests: pd.DataFrame, quantity: str, *, with_lower_bounds: bool = False) -> Mask:
     """Values that exist, and that neither the user nor a flag keeps out."""
     out = is_marked(tests, "excluded") | tests[quantity].isna().to_numpy()
-    out |= is_listed(tests, "excluded_quantities", quantity) | is_listed(
-        tests, "left_out_quantities", quantity
-    )
-    if not with_lower_bounds and not quantity.startswith(("rho_", "moisture_")):
-        out |= is_marked(tests, "lower_bound")
+    out |= is_listed(tests, "excluded_quantities", quantity)
+    out |= is_listed(tests, "left_out_quantities", quantity)
+    if not with_lower_bounds:
+        out |= is_lower_bound(tests, quantity)
     return ~out
 
 
@@ -50,21 +75,32 @@ def is_used(tests: pd.DataFrame, quantity: str, *, with_lower_bounds: bool = Fal
 
 
 def mark_outliers(
-    tests: pd.DataFrame, by: str, quantities: list[str], rules: Mapping[str, Evaluation]
-) -> pd.DataFrame:
-    """The tests with a mark for each quantity, found per series, after exclusions and in one pass."""
+    tests: pd.DataFrame,
+    by: str,
+    quantities: list[str],
+    rules: Mapping[str, Evaluation],
+    mixtures: Sequence[Mixture] = (),
+) -> dict[str, Mask]:
+    """A column of marks for each quantity, found per series, after exclusions and in one pass.
+
+    In a mixed series a test is held only against its like, or the smaller part would be all outliers.
+    """
+    parts: dict[str, list[Indices]] = {name: [rows] for name, rows in tests.groupby(by).indices.items()}
+    parts |= {mixture.series: mixture.parts for mixture in mixtures}
     marks = {}
-    groups = tests.groupby(by).indices
     for quantity in quantities:
+        if quantity in MULTIPLES:
+            continue
         values = np.where(is_eligible(tests, quantity), tests[quantity].to_numpy(dtype=float), np.nan)
         marked = np.zeros(len(tests), dtype=bool)
-        for name, rows in groups.items():
-            if rules[name].outlier_rule != "none":
-                marked[rows] = whisker_outliers(
-                    values[rows], lognormal=rules[name].outlier_rule == "lognormal"
-                )
+        for name, alike in parts.items():
+            rule = rules[name].outlier_rule
+            if rule == "none":
+                continue
+            for rows in alike:
+                marked[rows] = whisker_outliers(values[rows], lognormal=rule == "lognormal")
         marks[outlier_column(quantity)] = marked
-    return tests.assign(**marks)
+    return marks
 
 
 @dataclass(frozen=True)
@@ -91,6 +127,7 @@ class SeriesStatistics:
     lower_bound: bool
     characteristic: float | None = None
     characteristic_cleaned: float | None = None
+    n_characteristic: int | None = None
 
 
 def summarise(values: Array) -> Sample:
@@ -112,27 +149,31 @@ def series_statistics(
     groups = tests.groupby(by, sort=False).indices
     for quantity in quantities:
         values = tests[quantity].to_numpy(dtype=float)
+        if not np.isfinite(values).any():
+            continue
         eligible, used = is_eligible(tests, quantity), is_used(tests, quantity)
         with_bounds = is_used(tests, quantity, with_lower_bounds=True)
         for name, members in groups.items():
-            present = int(np.isfinite(values[members]).sum())
+            rule, own = rules[name], values[members]
+            present = int(np.isfinite(own).sum())
             if not present:
                 continue
-            rule, own = rules[name], values[members]
             if rule.lower_bounds == "include" and (with_bounds[members] & ~used[members]).any():
                 sample = replace(summarise(own[with_bounds[members]]), std=None, cov=None, q05=None)
                 found.append(SeriesStatistics(name, quantity, sample, present - sample.n, lower_bound=True))
                 continue
-            sample = summarise(own[used[members]])
+            cleaned, with_outliers = own[used[members]], own[eligible[members]]
+            characteristic = _characteristic(with_outliers, quantity, rule)
             found.append(
                 SeriesStatistics(
                     name,
                     quantity,
-                    sample,
-                    present - sample.n,
+                    summarise(cleaned),
+                    present - len(cleaned),
                     lower_bound=False,
-                    characteristic=_characteristic(own[eligible[members]], quantity, rule),
-                    characteristic_cleaned=_characteristic(own[used[members]], quantity, rule),
+                    characteristic=characteristic,
+                    characteristic_cleaned=_characteristic(cleaned, quantity, rule),
+                    n_characteristic=None if characteristic is None else len(with_outliers),
                 )
             )
     order = {name: index for index, name in enumerate(tests[by].unique())}
@@ -140,8 +181,7 @@ def series_statistics(
 
 
 def _characteristic(values: Array, quantity: str, rule: Evaluation) -> float | None:
-    is_density = quantity.startswith("rho_")
-    is_strength = split_unit(quantity)[1] in _STRENGTH_UNITS
-    if not (is_density or is_strength) or not (values > 0).all():
+    has_one = is_density(quantity) or is_resistance(quantity) or is_stiffness(quantity)
+    if not has_one or not (values > 0).all():
         return None
-    return characteristic_value(values, rule.characteristic_rule, is_density=is_density)
+    return characteristic_value(values, rule.characteristic_rule, is_density=is_density(quantity))

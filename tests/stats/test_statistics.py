@@ -78,7 +78,21 @@ def test_the_characteristic_value_keeps_the_outlier_and_the_mean_does_not(tmp_pa
     row = results_of(tmp_path, {"specimens.csv": table}).series.query("quantity == 'f_max_N'").iloc[0]
     assert (row.n, row["mean"], row.n_left_out) == (5, 1020, 1)
     assert row.characteristic == approx(characteristic.en14358(np.array(values)))
+    assert row.n_characteristic == 6
     assert row.characteristic_cleaned == approx(characteristic.en14358(np.array(values[:5])))
+
+
+@pytest.mark.parametrize(
+    ("rho_k", "epsilon", "expected"), [(350, 90, 10376.1), (350, 15, 6744.5), (420, 0, 3536.6)]
+)
+def test_withdrawal_after_the_second_generation_of_eurocode_5(rho_k, epsilon, expected):
+    assert withdrawal.ec5_2025_k(8, 100, rho_k, epsilon) == approx(expected, abs=0.05)
+
+
+def test_its_factors_for_hardwood_and_laminations():
+    assert withdrawal.ec5_2025_k(8, 100, 700, 90, "diffuse_porous") == approx(10376.1 * 2**1.6, rel=1e-5)
+    through = withdrawal.ec5_2025_k(8, 100, 350, 90, n_laminations=np.array([3, 10]))
+    assert through / 10376.1 == approx([1.09155, 1.15], rel=1e-5)
 
 
 def test_a_missing_input_is_named(tmp_path):

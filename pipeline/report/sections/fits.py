@@ -10,7 +10,7 @@ from pipeline.report.text import MISSING, column_named, fixed, group_label, numb
 from pipeline.results.parquet import records
 from pipeline.settings import AngleFit
 from pipeline.stats.angle_fits import RULES, fit_points
-from pipeline.stats.exponent import combined_tests, exponent_group
+from pipeline.stats.exponent import exponent_groups
 
 _INTERACTION = (
     "The curves are (F cos γ / R_ax)ⁿ + (F sin γ / R_lat)ⁿ = 1, where R_ax and R_lat are the capacities in withdrawal "
@@ -32,12 +32,13 @@ def interaction(source: Source) -> Section:
     rows = [row for row in records(source.results.fits) if row["fit"] == "interaction_exponent"]
     if not rows:
         return Section("interaction", "Interaction", [])
-    tests = defaultdict(list)
-    for test in records(combined_tests(source.results.specimens)):
-        shares = [test["f_15_N"] / test[name] for name in ("r_lat_N", "r_ax_N")]
-        tests[exponent_group(test["l_e_mm"], end_grain=test["epsilon_deg"] == 0)].append(
-            [test["gamma_deg"], *shares]
-        )
+    tests = {
+        group.name: [
+            [test["gamma_deg"], test["f_N"] / test["r_lat_N"], test["f_N"] / test["r_ax_N"]]
+            for test in records(group.tests)
+        ]
+        for group in exponent_groups(source.results.specimens)
+    }
     plots = [
         {"title": group_label(row["group"]), "exponent": row["value"], "tests": tests[row["group"]]}
         for row in rows

@@ -73,6 +73,7 @@ TABLES = {
     "envelopes": cyclic.ENVELOPES,
     "yield_points": cyclic.YIELD_POINTS,
     "corrections": corrections.CORRECTIONS,
+    "model_ranking": statistics.MODEL_RANKING,
 }
 
 
