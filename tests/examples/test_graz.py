@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from pipeline.models.lateral import johansen
+from pipeline.stats.exponent import exponent_fits
+from pipeline.stats.references import with_references
+from pipeline.stats.series import is_used
 from tests.support import printed
 
 EXCLUDED = ["B44-(27)-08-040-30-30-30-60-08", "B35-(39)-08-040-60-60-60-30-07"]
@@ -11,6 +14,19 @@ EXCLUDED = ["B44-(27)-08-040-30-30-30-60-08", "B35-(39)-08-040-60-60-60-30-07"]
 
 def fit(graz, model):
     return graz.model_fit.set_index(["model", "group"]).loc[model, "all"]
+
+
+def with_printed_screws(graz):
+    """The thesis takes the means of the screws' tests with their outliers."""
+    means = graz.fasteners.groupby("fastener")[["f_tens_N", "m_y_a_Nmm"]].mean()
+    screw = graz.specimens.fastener
+    return graz.specimens.assign(f_tens_N=screw.map(means.f_tens_N), m_y_Nmm=screw.map(means.m_y_a_Nmm))
+
+
+def test_the_screws_own_tests_give_the_printed_means(graz):
+    assert graz.fasteners.test.value_counts().to_dict() == {"bending": 30, "tension": 18}
+    means = with_printed_screws(graz).groupby("fastener")[["f_tens_N", "m_y_Nmm"]].first()
+    np.testing.assert_allclose(means, [[27540, 26866], [26746, 25348], [26361, 25918]], atol=0.51)
 
 
 def test_every_printed_outlier_flag(graz):
@@ -53,7 +69,7 @@ def test_81_of_82_printed_withdrawal_predictions(graz):
 @pytest.mark.parametrize("mode", ["min", "observed"])
 def test_printed_lateral_predictions_with_the_printed_thickness(graz, mu, mode):
     table = printed("graz-2021", "printed-lateral")
-    tests = graz.specimens.set_index("specimen_id").loc[table.specimen_id]
+    tests = with_printed_screws(graz).set_index("specimen_id").loc[table.specimen_id]
     means = graz.series.query("quantity == 'f_15_N'").set_index("series")["mean"]
     withdrawal = graz.specimens.query("gamma_deg == 0").groupby("epsilon_deg").series.first().map(means)
     t_mm = tests.l_e_mm + 15 - 9.36
@@ -79,10 +95,62 @@ def test_how_well_the_models_fit(graz):
 
 def test_interaction_exponents(graz):
     fits = graz.fits.set_index("group").loc[[f"l_e_mm={length}" for length in (40, 105, 165, 225)]]
-    assert fits.value.round(2).tolist() == [1.11, 1.38, 2.11, 2.48]
+    assert fits.value.round(2).tolist() == [1.11, 1.38, 2.11, 2.46]
+    as_printed = exponent_fits(with_references(with_printed_screws(graz)))
+    assert [round(each.value, 2) for each in as_printed[:4]] == [1.11, 1.38, 2.11, 2.48]
     assert fits.n.tolist() == [60, 67, 67, 63]
     assert ((fits.ci_low < fits.value) & (fits.value < fits.ci_high)).all()
     assert graz.fits.group.str.endswith("end grain").sum() == 4
+
+
+def test_an_exponent_for_each_epsilon(graz):
+    fits = graz.fits.query("fit == 'interaction_exponent_by_epsilon'").set_index("group")
+    assert len(fits) == 16
+    assert fits.n[[f"l_e_mm=40, epsilon_deg={angle}" for angle in (30, 60, 90)]].sum() == 60
+
+
+def test_the_interactions_are_ranked_by_their_logarithmic_error(graz):
+    ranking = graz.model_ranking.query("subject == 'Combined load'")
+    assert ranking.model.tolist() == ["interaction_1.5", "interaction_2", "interaction_1"]
+    assert ranking.rms_log.round(3).tolist()[:2] == [0.184, 0.210]
+
+
+def test_tests_below_eurocode_5_are_counted_in_its_range_with_the_outliers(graz):
+    counts = graz.model_ranking.set_index("model").loc[["ec5_k", "ec5_lateral_k"], ["n_below", "n"]]
+    assert counts.to_numpy().tolist() == [[1, 37], [0, 48]]
+
+
+def test_stiffness_models_are_ranked_by_load_and_only_with_tests_in_range(graz):
+    assert graz.model_ranking.query("model == 'k_sia_dowel'")["rank"].isna().tolist() == [True, True]
+    assert graz.model_ranking.query("model == 'k_eta'").load.tolist() == ["withdrawal", "combined"]
+
+
+def test_the_variants_of_the_yield_moment_meet_the_same_tests(graz):
+    predicted = graz.predictions.pivot(index="specimen_id", columns="model", values="predicted")
+    a, b, c = (predicted[f"johansen_mu25_my_{variant}"].dropna() for variant in "abc")
+    assert len(a) == len(b) == len(c) == len(graz.specimens.query("gamma_deg == 90 and l_e_mm < 225"))
+    assert a.equals(predicted.johansen_mu25[a.index].rename(a.name))
+    assert ((a <= b) & (b <= c)).all()
+    assert (a < b).any()
+
+
+def test_the_ratio_with_and_against_the_grain_is_that_of_a_regression(graz):
+    from statsmodels.formula.api import ols
+
+    tests = graz.specimens[is_used(graz.specimens, "f_15_N")].dropna(subset="grain_direction")
+    regression = ols("np.log(f_15_N) ~ series + grain_direction", tests).fit()
+    term = "grain_direction[T.with]"
+    ours = graz.fits.query("fit == 'grain_direction' and group == 'all' and quantity == 'f_15_N'").iloc[0]
+    assert [ours.value, ours.ci_low, ours.ci_high] == pytest.approx(
+        np.exp([regression.params[term], *regression.conf_int().loc[term]])
+    )
+
+
+def test_the_parts_of_the_force_are_summarised_under_combined_load(graz):
+    means = graz.series.pivot(index="series", columns="quantity", values="mean")
+    assert means.f_15_axial_N.notna().sum() == 32
+    assert means.f_15_axial_N["20"] == pytest.approx(means.f_15_N["20"] * 0.75**0.5)
+    assert means.f_max_lateral_N["20"] == pytest.approx(means.f_max_N["20"] / 2)
 
 
 def test_outliers_and_exclusions_are_predicted_but_not_used(graz):
