@@ -12,10 +12,17 @@ _JUDGED_SAMPLES = 4000
 """Sense and noise are judged on about this many samples, however long the record is."""
 _CLEAR_AGREEMENT = 0.2
 """Of the force's whole travel: with this much more along the slip than against it, the sense is clear."""
+_IDLE_SHARE = 0.1
+"""Of the force's range: the test runs from the first change of this size to the last."""
+_LEAST_RUNNING_SAMPLES = 50
 _NOISY_SHARE = 0.1
-"""A signal that turns without the other at fewer of its samples has steps well above its noise."""
-_QUIET_SLIP, _QUIET_FORCE = 3e-4, 2e-3
-"""Of the range: the most noise that such a signal is taken to have. The rest is the corners of coarse cycles."""
+"""A slip that turns at fewer of its samples takes steps well above its noise."""
+_FOLLOWED_SHARE = 0.75
+"""So does a slip whose turns the force follows this often. It follows noise half of the time."""
+_COARSE_SLIP_NOISE, _COARSE_FORCE_NOISE = 3e-4, 2e-3
+"""Of the range: the most noise that such a record is taken to have. The rest is its cycles' corners."""
+_STEP_NOISE, _COARSEST_STEP = 0.4, 0.05
+"""A converter's step counts as this much noise, if it is under this share of the range."""
 _MEDIAN_BEND = 0.6745 * 6**0.5
 """The median absolute second difference of normal noise, in standard deviations."""
 _DROPOUT_STEPS = 10
@@ -47,9 +54,10 @@ class History:
             return None
         slip_mm = _without_dropouts(slip_mm)
         sign = slip_sign(force_N, slip_mm)
-        force_noise_N = _noise(force_N, slip_mm, _QUIET_FORCE)
-        slip_noise_mm = _noise(slip_mm, force_N, _QUIET_SLIP)
-        return cls(force_N, slip_mm if sign > 0 else -slip_mm, sign, force_noise_N, slip_noise_mm)
+        if sign < 0:
+            slip_mm = -slip_mm
+        running = _running(force_N)
+        return cls(force_N, slip_mm, sign, *_noises(force_N[running], slip_mm[running]))
 
 
 def slip_sign(force_N: Array, slip_mm: Array) -> int:
@@ -64,25 +72,40 @@ def slip_sign(force_N: Array, slip_mm: Array) -> int:
     return 1 if work >= 0 else -1
 
 
-def _noise(values: Array, other: Array, quiet_share: float) -> float:
-    """The standard deviation of a signal's noise, also where its cycles have only a few samples each."""
+def _running(force_N: Array) -> slice:
+    """The record without its idle ends, where the rig stands still and is quieter than in the test."""
+    margin_N = _IDLE_SHARE * np.ptp(force_N)
+    first = int((np.abs(force_N - force_N[0]) > margin_N).argmax())
+    stop = len(force_N) - int((np.abs(force_N[::-1] - force_N[-1]) > margin_N).argmax())
+    return slice(first, stop) if stop - first >= _LEAST_RUNNING_SAMPLES else slice(None)
+
+
+def _noises(force_N: Array, slip_mm: Array) -> tuple[float, float]:
+    """The standard deviation of each signal's noise, also where a cycle has only a few samples."""
+    force_before, force_after = _steps_around(force_N)
+    slip_before, slip_after = _steps_around(slip_mm)
+    force_noise_N = float(np.median(np.abs(force_after - force_before))) / _MEDIAN_BEND
+    slip_noise_mm = float(np.median(np.abs(slip_after - slip_before))) / _MEDIAN_BEND
+    slip_turns = slip_before * slip_after < 0
+    force_follows = force_after * slip_after > 0
+    is_coarse = np.count_nonzero(slip_turns & force_follows) > _FOLLOWED_SHARE * np.count_nonzero(slip_turns)
+    if is_coarse:
+        force_noise_N = min(force_noise_N, _COARSE_FORCE_NOISE * float(np.ptp(force_N)))
+    if is_coarse or slip_turns.mean() < _NOISY_SHARE:
+        slip_noise_mm = min(slip_noise_mm, _COARSE_SLIP_NOISE * float(np.ptp(slip_mm)))
+    return max(force_noise_N, _step_noise(force_N)), max(slip_noise_mm, _step_noise(slip_mm))
+
+
+def _steps_around(values: Array) -> tuple[Array, Array]:
     stride = max(1, len(values) // _JUDGED_SAMPLES)
-    before, after = _steps_around(values, stride)
-    other_before, other_after = _steps_around(other, stride)
-    noise = float(np.median(np.abs(after - before))) / _MEDIAN_BEND
-    turns_alone = (before * after < 0) & (other_before * other_after >= 0)
-    if turns_alone.mean() < _NOISY_SHARE:
-        noise = min(noise, quiet_share * float(np.ptp(values)))
-    # A signal that rests between a few large moves has no converter's step to show.
-    step = resolution(values)
-    if step > np.ptp(values) / 20:
-        return noise
-    return max(noise, 0.4 * step)
-
-
-def _steps_around(values: Array, stride: int) -> tuple[Array, Array]:
     middle = values[1:-1:stride]
     return middle - values[:-2:stride], values[2::stride] - middle
+
+
+def _step_noise(values: Array) -> float:
+    """What a converter's steps amount to. A signal that only rests between large moves shows none."""
+    step = resolution(values)
+    return _STEP_NOISE * step if step < _COARSEST_STEP * np.ptp(values) else 0.0
 
 
 def _without_dropouts(slip_mm: Array) -> Array:

@@ -53,12 +53,20 @@ class CyclicValues:
     f_max_negative_N: float | None = None
     k_eeep_positive_N_per_mm: float | None = None
     k_eeep_negative_N_per_mm: float | None = None
-    f_y_eeep_positive_N: float | None = None
-    f_y_eeep_negative_N: float | None = None
     w_u_positive_mm: float | None = None
     w_u_negative_mm: float | None = None
+    f_y_eeep_positive_N: float | None = None
+    f_y_eeep_negative_N: float | None = None
     ductility_eeep_positive: float | None = None
     ductility_eeep_negative: float | None = None
+    f_y_en12512_positive_N: float | None = None
+    f_y_en12512_negative_N: float | None = None
+    ductility_en12512_positive: float | None = None
+    ductility_en12512_negative: float | None = None
+    f_y_japanese_positive_N: float | None = None
+    f_y_japanese_negative_N: float | None = None
+    ductility_japanese_positive: float | None = None
+    ductility_japanese_negative: float | None = None
     damping_at_peak: float | None = None
     loss_before_peak: float | None = None
 

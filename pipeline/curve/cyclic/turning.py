@@ -19,9 +19,17 @@ _LEAST_FORCE_CHANGE = 0.02
 _WEAK_FORCE_CHANGE = 0.1
 """Of the highest force so far. Friction and rattling make as much, so it confirms only a long way back."""
 _LONG_WAY_BACK = 0.3
-"""Of the slip's range so far. This is a turn even after failure, when the force no longer answers."""
+"""Of the slip's range so far."""
+_FREE_WAY_BACK, _FREE_DURATION = 0.5, 0.1
+"""After failure the force no longer answers. A turn then takes these shares of the range and of the way there."""
 _SUDDEN_SHARE, _SUDDEN_STEPS = 0.5, 5
 """A crack or a leaping gauge makes half of its change in one step, of five times any step that led up to it."""
+_STEPS_BEFORE = 200
+"""How many of those steps are looked at."""
+_QUICK_RATIO = 15
+"""A way back this many times quicker than the way there is hum or a rattle."""
+_RELEASED_SHARE = 0.5
+"""Of the highest force so far. A long way back that changes it by this much counts, even if made at once."""
 _WANTED_NOISE = 2e-4
 """Of the slip's range: smoothing further finds no more cycles."""
 _SAMPLES_PER_WINDOW = 10
@@ -50,20 +58,26 @@ def find_tips(history: History) -> list[Tip]:
     for index in _extremes(slip, search.least_way_mm).tolist():
         if slip[index] > slip[highest]:
             highest = index
-        if slip[index] < slip[lowest]:
+            if sign > 0:
+                lowest = index
+        elif slip[index] < slip[lowest]:
             lowest = index
+            if sign < 0:
+                highest = index
+        else:
+            continue
         start = tips[-1].index if tips else 0
         if sign == 0:
             if index == highest and search.is_first_loading(lowest, index, 1):
-                sign = 1
+                sign, lowest = 1, index
             elif index == lowest and search.is_first_loading(highest, index, -1):
-                sign = -1
+                sign, highest = -1, index
         elif sign > 0 and search.is_way_back(start, highest, index, -1):
             tips.append(Tip(highest, 1, turned=True))
-            sign, lowest = -1, index
+            sign, highest = -1, index
         elif sign < 0 and search.is_way_back(start, lowest, index, 1):
             tips.append(Tip(lowest, -1, turned=True))
-            sign, highest = 1, index
+            sign, lowest = 1, index
     if sign:
         tips.append(Tip(highest if sign > 0 else lowest, sign, turned=False))
     return [search.on_raw_slip(tip) for tip in tips]
@@ -81,6 +95,7 @@ class _Search:
         calming = self.window ** (1 / 3)
         self.least_way_mm = _NOISE_WIDTHS * history.slip_noise_mm / calming
         self.range_so_far_mm = np.maximum.accumulate(self.slip_mm) - np.minimum.accumulate(self.slip_mm)
+        self.slip_sums_mm = np.append(0.0, np.cumsum(self.slip_mm))
         self.highest_so_far_N = np.maximum.accumulate(np.abs(self.force_N))
         self.least_change_N = max(
             _NOISE_WIDTHS * history.force_noise_N / calming, _LEAST_FORCE_CHANGE * self.highest_so_far_N[-1]
@@ -102,16 +117,35 @@ class _Search:
             return False
         change_N = sign * (self.force_N[end] - self.force_N[tip])
         unloads = change_N > max(self.least_change_N, _UNLOADING_SHARE * abs(self.force_N[tip]))
-        weak_N = _WEAK_FORCE_CHANGE * self.highest_so_far_N[tip]
-        if way_mm > max(_LONG_WAY_BACK * range_mm, 2 * self.least_way_mm):
-            was_loaded = self.highest_so_far_N[tip] > _UNLOADING_SHARE * self.highest_so_far_N[-1]
-            if unloads or (was_loaded and change_N > -weak_N):
-                return not _is_sudden(self.history.slip_mm, start, tip, end + self.window // 2)
+        highest_N = self.highest_so_far_N[tip]
+        weak_N = _WEAK_FORCE_CHANGE * highest_N
+        is_loaded = -sign * self.force_N[tip] > _UNLOADING_SHARE * highest_N
+        is_long = way_mm > max(_LONG_WAY_BACK * range_mm, 2 * self.least_way_mm)
+        if is_long and unloads and change_N > _RELEASED_SHARE * highest_N:
+            return True
+        if self._is_quick(start, tip, end):
+            return False
+        last = end + self.window // 2
+        moves_freely = (
+            highest_N > _UNLOADING_SHARE * self.highest_so_far_N[-1]
+            and change_N > -weak_N
+            and way_mm > _FREE_WAY_BACK * range_mm
+            and end - tip > _FREE_DURATION * (tip - start)
+        )
+        if is_long and (unloads or moves_freely):
+            return not _is_sudden(self.history.slip_mm, start, tip, last)
         if not unloads or change_N < weak_N:
             return False
         # Only a loaded joint can crack.
-        is_loaded = sign * self.force_N[tip] < -_UNLOADING_SHARE * self.highest_so_far_N[tip]
-        return not (is_loaded and _is_sudden(self.history.force_N, start, tip, end + self.window // 2))
+        return not (is_loaded and _is_sudden(self.history.force_N, start, tip, last))
+
+    def _is_quick(self, start: int, tip: int, end: int) -> bool:
+        """For a far longer time before the tip, the slip's mean was already within this way back."""
+        first = tip - 2 * _QUICK_RATIO * (end - tip)
+        if first < start:
+            return False
+        mean_mm = (self.slip_sums_mm[tip] - self.slip_sums_mm[first]) / (tip - first)
+        return bool(abs(self.slip_mm[tip] - mean_mm) < abs(self.slip_mm[tip] - self.slip_mm[end]))
 
     def on_raw_slip(self, tip: Tip) -> Tip:
         first = max(0, tip.index - self.window // 2)
@@ -126,7 +160,9 @@ def _is_sudden(values: Array, start: int, tip: int, end: int) -> bool:
     if step < _SUDDEN_SHARE * np.ptp(values[tip : end + 1]):
         return False
     # An earlier crack is no measure of the machine's pace, so only steps towards the tip count.
-    towards = np.diff(values[start : tip + 1]) * np.sign(values[tip] - values[start])
+    towards = np.diff(values[max(start, tip - _STEPS_BEFORE) : tip + 1]) * np.sign(
+        values[tip] - values[start]
+    )
     return bool(step > _SUDDEN_STEPS * towards.max())
 
 

@@ -20,9 +20,13 @@ def _each_way(name: str, label: str, meaning: str) -> tuple[Column, ...]:
 STATISTICS = (
     *_each_way("f_max_{}_N", "F_{max}", "the highest force, as an absolute value."),
     *_each_way("k_eeep_{}_N_per_mm", "K_{e}", "the envelope's secant from the origin to 0.4 F_max."),
-    *_each_way("f_y_eeep_{}_N", "F_{y,EEEP}", "the yield force after ASTM E2126."),
     *_each_way("w_u_{}_mm", "w_{u}", "the slip at which the envelope has fallen to 0.8 F_max, or ends."),
-    *_each_way("ductility_eeep_{}", "D_{EEEP}", "the ductility after ASTM E2126."),
+    *_each_way("f_y_eeep_{}_N", "F_{y} EEEP", "the yield force after ASTM E2126."),
+    *_each_way("ductility_eeep_{}", "D EEEP", "the ductility after ASTM E2126."),
+    *_each_way("f_y_en12512_{}_N", "F_{y} EN 12512", "the yield force after EN 12512."),
+    *_each_way("ductility_en12512_{}", "D EN 12512", "the ductility after EN 12512."),
+    *_each_way("f_y_japanese_{}_N", "F_{y} Japanese", "the yield force after Yasumura and Kawai."),
+    *_each_way("ductility_japanese_{}", "D Japanese", "the ductility after Yasumura and Kawai."),
     Column("damping_at_peak", "Damping at F_{max}", "Cyclic: that of the last closed primary up to F_max."),
     Column(
         "loss_before_peak",
