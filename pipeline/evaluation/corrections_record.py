@@ -11,7 +11,7 @@ from pipeline.campaign.corrections_file import CORRECTIONS_NAME
 from pipeline.campaign.ids import lookup_key, plain
 from pipeline.evaluation.outcomes import ConnectionTest
 from pipeline.inputs import CORRECTION_INPUTS
-from pipeline.results.schema.corrections import AUTOMATIC_COLUMNS
+from pipeline.results.schema.corrections import AUTOMATIC_COLUMNS, value_text
 
 _MISNAMED = ("corrections.xlsx", "corrections.xls", "corrections.ods", "corrections.csv.txt")
 _CURVE_FIELDS = [column.name for column in CORRECTION_INPUTS if column.name != "accept_flags"]
@@ -114,14 +114,6 @@ def correction_columns(row: Row, test: ConnectionTest | None, standing: Mapping[
         # Without its corrections the log cannot be evaluated at all.
         automatic = {}
     return {"corrected": True} | {column: automatic.get(name) for name, column in AUTOMATIC_COLUMNS.items()}
-
-
-def value_text(value: object) -> str | None:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    return None if value is None else str(value)
 
 
 def _why_unmatched(campaign: Campaign, specimen_id: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pipeline.flags import FLAGS, accepted_flags, needing_attention
 from pipeline.report.blocks import Table, subscripted, tagged
+from pipeline.report.corrections import automatic_table, sheet_remarks
 from pipeline.report.sheets.rows import SpecimenRows
 from pipeline.report.text import column_named, listed, number
 from pipeline.report.values import value_groups, verdicts
@@ -36,7 +37,10 @@ class SheetContent:
     def of(cls, rows: SpecimenRows) -> "SheetContent":
         specimen = rows.specimen
         source = f"{specimen['source']} · SHA-256 {specimen['sha256'][:12]} · loadslip {specimen['version']}"
-        tables = {"Stiffness [N/mm]": _stiffness_table(rows)}
+        tables = {
+            "Stiffness [N/mm]": _stiffness_table(rows),
+            "Without and with the corrections": automatic_table(specimen),
+        }
         return cls(
             specimen["specimen_id"],
             source,
@@ -49,6 +53,7 @@ class SheetContent:
 def _remarks(rows: SpecimenRows) -> list[Remark]:
     specimen = rows.specimen
     remarks = [Remark(title, sentence) for title, sentence in verdicts(specimen)]
+    remarks += [Remark(*remark) for remark in sheet_remarks(specimen, rows.corrections)]
     open_flags, accepted = needing_attention(specimen), accepted_flags(specimen)
     for code in specimen["flags"]:
         flag = FLAGS[code]

@@ -4,6 +4,15 @@ from pipeline.columns import Column, split_unit
 from pipeline.results.schema.parts import INPUT, SPECIMEN_ID, TableSchema, text_column
 
 
+def value_text(value: object) -> str | None:
+    """A correction's value as the column `value` holds it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return None if value is None else str(value)
+
+
 def _automatic(name: str) -> str:
     stem = split_unit(name)[0]
     return f"{stem}_automatic{name.removeprefix(stem)}"
