@@ -56,9 +56,9 @@ def simulate(joint: Joint) -> Simulated:
     force, slip, k_reloading = _force_and_slip(joint, time, corners)
     random = np.random.default_rng(joint.seed)
     columns = {"Time [s]": time, "Force [N]": force + random.normal(0, joint.force_noise_N, len(time))}
-    for role, reading in _readings(joint, slip).items():
+    for role, reading in plate_readings(joint, slip).items():
         for side, sign in (("north", 1), ("south", -1))[: joint.gauges]:
-            gain = 1 + sign * joint.side_difference / 2 * (joint.gauges > 1)
+            gain = 1 + sign * joint.side_difference / 2 if joint.gauges > 1 else 1
             noise = random.normal(0, joint.gauge_noise_mm, len(time))
             columns[f"{role}_{side} [mm]"] = random.uniform(-2, 2) + gain * reading + noise
     stiffness = {"first_loading": joint.k_N_per_mm, "envelope": joint.k_N_per_mm}
@@ -111,8 +111,8 @@ def _force_and_slip(joint: Joint, time: Array, corners: dict[str, float]) -> tup
     def settled(start: float, end: float) -> Array:
         return np.log1p(np.clip(time - start, 0, end - start) / 2) / np.log1p(max(end - start, 1e-9) / 2)
 
-    lost_N = joint.relaxation * top_N * (joint.hold == "displacement")
-    creep_mm = joint.relaxation * top_mm * (joint.hold == "force")
+    lost_N = joint.relaxation * top_N if joint.hold == "displacement" else 0
+    creep_mm = joint.relaxation * top_mm if joint.hold == "force" else 0
     k_unloading = joint.reloading_factor * joint.k_N_per_mm
     back_mm = (top_N - lost_N - bottom_N) / k_unloading
     regained_N = 0.25 * lost_N
@@ -129,14 +129,14 @@ def _force_and_slip(joint: Joint, time: Array, corners: dict[str, float]) -> tup
     return force, slip + creep_mm * settled(t1, t2) - back_mm * (down - up), rise_N / back_mm
 
 
-def _readings(joint: Joint, slip: Array) -> dict[str, Array]:
+def plate_readings(joint: Joint, slip: Array) -> dict[str, Array]:
     """What gauges read on a rigid plate that follows the screw's head and tilts."""
     if joint.gauges <= 2:
         return {"displacement": slip}
     # x runs along the timber's face and y along the screw, from the gauges' anchor halfway down the screw.
     angle = np.radians(joint.slip_angle_deg)
     head = np.array([slip * np.sin(angle), joint.l_e_mm / 2 + slip * np.cos(angle)])
-    tilt = np.radians(joint.rotation_deg_per_mm * slip * (joint.gauges == 6))
+    tilt = np.radians(joint.rotation_deg_per_mm * slip) if joint.gauges == 6 else np.zeros(len(slip))
     along_plate = np.array([np.cos(tilt), np.sin(tilt)])
 
     def plate_height(x: float) -> Array:
