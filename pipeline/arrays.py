@@ -32,3 +32,9 @@ def first_true(mask: Mask) -> int | None:
         return None
     index = int(mask.argmax())
     return index if mask[index] else None
+
+
+def last_true(mask: Mask) -> int | None:
+    """Index of the last true element."""
+    from_end = first_true(mask[::-1])
+    return None if from_end is None else len(mask) - 1 - from_end

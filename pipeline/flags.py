@@ -1,9 +1,11 @@
 """The flags: what each means to a reader, and the rule that raises it."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+
+from pipeline.curve import limits
+from pipeline.curve.given import flag_codes_in
 
 
 @dataclass(frozen=True)
@@ -15,12 +17,17 @@ class Flag:
     needs_attention: bool = True
 
 
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %"
+
+
 FLAGS = {
     "no_loop": Flag(
         "No loop",
         "The test has no unloading loop, so there is no reloading stiffness; nothing needs doing unless a "
         "loop was planned.",
-        "The force never falls by a third (and 6 % of F_max), with the slip going back, to recover to 90 %.",
+        f"Apart from seating cycles, the force never falls by {_percent(limits.UNLOADING_SHARE)}, with the slip "
+        f"going back or locked, to recover to {_percent(limits.RECOVERY_SHARE)}.",
         needs_attention=False,
     ),
     "machine_travel": Flag(
@@ -32,66 +39,97 @@ FLAGS = {
     "gauge_out_of_travel": Flag(
         "Gauge out of travel",
         "A gauge stopped while the test went on, so from there the slips are null, and so are F_15 if the "
-        "force still rose before the slip limit and any stiffness not yet measured; give the gauge more travel.",
-        "A moving gauge stops dead, or loses its signal, for at least 1 % of the record under more than "
-        "20 % of F_max, while the force still rises, other gauges move on, or the joint fails.",
+        "force still rose before the slip limit and any stiffness not yet measured; leave that gauge out if "
+        "its twin worked, and give it more travel next time.",
+        f"A gauge loses its signal, or stops dead and misses over {_percent(limits.MISSED_TRAVEL)} of the slip, "
+        "while other gauges move on or the force shows that the machine still drives.",
     ),
     "gauge_disagreement": Flag(
         "Gauges disagree",
         "Two gauges that should read alike differ, so slips and stiffnesses, which use their mean (or the "
-        "only one that moved), are uncertain; look at their traces and exclude the stiffness if one is wrong.",
-        "Between 20 % of F_max and the peak, over a tenth of the samples differ by more than 20 % of the "
-        "gauges' mean, 10 % of the total slip and 8 times the noise; or one of them never moves.",
+        "only one that moved), are uncertain; look at their traces and leave out the one that is wrong.",
+        f"Under load, over {_percent(limits.TWIN_SAMPLES)} of the samples up to the peak differ by more than "
+        f"{_percent(limits.TWIN_TOLERANCE)} of the gauges' mean, {_percent(limits.TWIN_TOLERANCE_OF_TOTAL)} of "
+        "the total slip and their noise; or one of them never moves.",
     ),
     "gauge_jump": Flag(
         "Gauge jumped",
-        "A gauge jumped while the force did not, so later slips are offset and a stiffness across the jump "
-        "is wrong; look at the traces, exclude what it touches and check the gauge's mounting.",
-        "Before the peak, one step exceeds 5 % of the slip so far, 8 times the steps around it and 15 times "
-        "the noise, while the force changes by less than 3 % of F_max.",
+        "A gauge was set back or knocked, so its readings were joined up where that is certain, and otherwise "
+        "the slips are null from there; look at the traces and check the gauge's mounting.",
+        f"During the test, a gauge moves by over {_percent(limits.JUMP_SHARE)} of the slip so far, backwards or "
+        f"{limits.JUMP_PACE} times faster than before and after, and the force does not explain it. It is "
+        f"joined up if the joint cannot have moved by over {_percent(limits.JOINING_DOUBT)} meanwhile.",
     ),
     "below_resolution": Flag(
         "Slip below resolution",
-        "The slip was too small for the gauges to resolve, so that stiffness is shown but kept out of the "
-        "statistics and model fits; use finer gauges for such stiff joints.",
-        "The slip across the window of K_ser, K_ax or K_lat is under 10 times the slip's noise or 5 steps of "
-        "a gauge's resolution.",
+        "The slip was too small for the gauges' noise, so that stiffness is shown but kept out of the "
+        "statistics and model fits; use finer or better shielded gauges for such stiff joints.",
+        f"Noise, hum or a converter's steps leave K_ser, K_ax or K_lat uncertain by over "
+        f"{_percent(limits.STIFFNESS_DOUBT)}, or have pushed the best window into the plastic range.",
+    ),
+    "stiffness_ambiguous": Flag(
+        "Two stiffnesses",
+        "The envelope's best window is far less steep than the 10–40 % secant, because the start is very steep "
+        "or the window lies on the hardening; if it reaches past the slip limit, K_ax and K_lat stay out of the "
+        "statistics until you choose a window.",
+        f"The envelope's chord is under {_percent(limits.AMBIGUOUS_RATIO)} of K_ser. It needs attention only "
+        "where the window reaches past the slip limit.",
+        needs_attention=False,
     ),
     "initial_slip": Flag(
         "Initial slip",
         "The joint slipped before it took load, which lowers k_i and moves the slip limit but hardly touches "
         "K_ser; check the specimen and the rig for play.",
-        "The 10–40 % secant meets zero force at more than 30 % of the slip between its ends.",
+        f"The 10–40 % secant meets zero force at more than {_percent(limits.INITIAL_SLIP_SHARE)} of the slip "
+        "between its ends.",
     ),
     "starts_loaded": Flag(
         "Starts loaded",
-        "The force was not near zero when the record began, so slips count from that state and the secant "
-        "may start higher, or else the load cell was not zeroed and every force is offset; check which.",
-        "The first force, of either sign, exceeds 10 % of F_max.",
+        "The force was not near zero when the test began, so slips count from that state and the secant "
+        "may start higher, or else the load cell was not zeroed and every force is offset; check which, and "
+        "take an offset off with force_offset_N.",
+        f"The first force, of either sign, exceeds {_percent(limits.STARTS_LOADED_SHARE)} of F_max, or the idle "
+        f"force rests at over {_percent(limits.RESTING_SHARE)} and {limits.RESTING_N:g} N.",
     ),
     "f_est_off": Flag(
         "F_est was off",
         "The loop was set for a capacity far from the one reached, so the reloading stiffness and the values "
         "after EN 26891 cover another range than intended; adjust F_est for the next tests (loadslip plan).",
-        "The loop's top divided by 0.4 is over 30 % from F_max.",
+        f"The loop's top divided by 0.4 is over {_percent(limits.F_EST_TOLERANCE)} from F_max.",
     ),
     "peak_at_end": Flag(
         "Ends before the peak",
-        "The record ends while the force still rises, so F_max is only a lower bound, and if that is before "
-        "the slip limit the result stays out of the statistics; record until the force has fallen.",
-        "The last force is the highest, within the noise, and the last 5 % of the record still rise.",
+        "The test was stopped while the force still rose, so F_max is only a lower bound and stays out of the "
+        "statistics, as does F_15 if that was before the slip limit; test on until the force has fallen.",
+        "The test ends without a fracture, at its highest force within the noise and the saw teeth, and the "
+        "force still rose. In a cyclic test, no cycle went further than that of F_max or lost much of it.",
+    ),
+    "force_clipped": Flag(
+        "Force clipped",
+        "The force stood at the end of its measuring range, so F_max is only a lower bound and stays out of "
+        "the statistics; use a wider range or a larger load cell.",
+        f"The force stands at exactly its highest value while the slip moves on by {_percent(limits.CLIPPED_TRAVEL)}, "
+        "and arrived there too steeply for a converter's steps to explain it.",
+    ),
+    "earlier_peak": Flag(
+        "Earlier peak",
+        "The joint had already failed once before it reached F_max, so the ductility spans a failure; if the "
+        "first peak is the capacity, end the test there with use_to_s or use_to_row.",
+        f"A peak of over {_percent(limits.EARLIER_PEAK_SHARE)} of F_max is followed, before F_max and outside any "
+        f"loop, by a fall to under {_percent(limits.EARLIER_FALL)} of it.",
     ),
     "force_spike": Flag(
         "Force spike",
-        "One or two force samples stand far above their neighbours and were left out, with the raw peak kept "
+        "One or two force samples stand far from their neighbours and were left out, with the raw peak kept "
         "as f_max_raw_N; check the load cell's cable if this recurs.",
-        "One or two samples stand above the samples on both sides by over a fifth of the highest force.",
+        f"During the test, one or two samples stand above those on both sides, or drop to zero, by over "
+        f"{_percent(limits.SPIKE_SHARE)} of the highest force, and the slip does not turn there.",
     ),
     "reversed_loading": Flag(
         "Reversed loading",
-        "The load was reversed, as in a cyclic test, which this method does not cover, so stiffnesses and "
-        "yield points are null and the forces stay out of the statistics; evaluate it by a cyclic method.",
-        "The force passes 20 % of F_max in one direction, then in the other, and then in the first again.",
+        "The load was reversed, so the test is evaluated as a cyclic one in both directions; nothing needs doing.",
+        "A cyclic test loads the joint in both directions.",
+        needs_attention=False,
     ),
     "stiffness_not_positive": Flag(
         "Stiffness not positive",
@@ -101,9 +139,16 @@ FLAGS = {
     ),
     "no_yield_point": Flag(
         "No yield point",
-        "The curve does not bend over enough for an equal-energy yield point, so that point and what follows "
-        "from it are null; this is normal for a brittle failure, and otherwise check the slip channel.",
-        "The radicand of the equal-energy formula is negative.",
+        "By at least one rule the curve has no yield point, so that point and its ductility are null; this is "
+        "normal for a brittle failure, and otherwise check the slip channel.",
+        "The radicand of the equal-energy formula is negative, or a joint's yield point would lie above F_max "
+        "or beyond w_u.",
+    ),
+    "bent_too_little": Flag(
+        "Bent too little",
+        "The bending test ended early, which lowers the yield moment, so variants B and C stay out of the "
+        f"statistics; bend to {limits.BENDING_END_DEG:g}°.",
+        f"A bending test ends below {limits.LEAST_BENDING_DEG:g}°.",
     ),
     "incomplete_rows": Flag(
         "Incomplete rows",
@@ -123,10 +168,18 @@ def in_order(codes: set[str]) -> list[str]:
 def accepted_flags(test: Mapping[str, Any]) -> list[str]:
     """The codes that its `accept_flags` names."""
     text = test.get("accept_flags")
-    return re.findall(r"\w+", text.casefold()) if isinstance(text, str) else []
+    return flag_codes_in(text) if isinstance(text, str) else []
 
 
 def needing_attention(test: Mapping[str, Any]) -> list[str]:
     """The flags of a row of `specimens` or `fasteners` that somebody has yet to look at."""
     accepted = accepted_flags(test)
-    return [code for code in test["flags"] if FLAGS[code].needs_attention and code not in accepted]
+    return [code for code in test["flags"] if _needs_attention(code, test) and code not in accepted]
+
+
+def _needs_attention(code: str, test: Mapping[str, Any]) -> bool:
+    if code == "stiffness_ambiguous":
+        # Only a window past the slip limit keeps both directions out, whichever of them has a value.
+        left_out = test.get("left_out_quantities")
+        return left_out is not None and {"k_axial_N_per_mm", "k_lateral_N_per_mm"} <= set(left_out)
+    return FLAGS[code].needs_attention

@@ -1,14 +1,18 @@
 """Gauges made ready for use: zeroed, running the right way, and with their gaps bridged."""
 
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pipeline.arrays import Array
+from pipeline.arrays import Array, Mask
 from pipeline.curve.correction import force_shares
-from pipeline.curve.signal import noise_level
+from pipeline.curve.noise import Noise
 from pipeline.errors import LogError
+
+_JUDGED_SAMPLES = 500
+_JUMP_STEPS = 8
+"""Times the larger of the usual steps: a jump, which says nothing on the way that a gauge runs."""
 
 
 @dataclass(frozen=True)
@@ -21,25 +25,42 @@ class Gauge:
     """What names it in the settings."""
     scale: float | None = None
     """The factor that the settings gave it."""
-    noise_mm: float = 0.0
-    lost_at: int | None = None
-    """The sample from which it has no signal."""
+    noise: Noise = field(default_factory=Noise)
+    missing: Mask | None = None
+    """The samples that have no signal and were bridged, if any."""
+
+    def __getitem__(self, samples: Mask) -> "Gauge":
+        missing = None if self.missing is None else self.missing[samples]
+        return replace(self, values_mm=self.values_mm[samples], missing=missing)
+
+    def with_noise(self, clock: Array, span: slice) -> "Gauge":
+        return replace(self, noise=Noise.of(self.values_mm[span], clock[span]))
+
+    def less(self, zero_mm: float) -> "Gauge":
+        return replace(self, values_mm=self.values_mm - zero_mm)
+
+    def held(self, first: int, last: int) -> "Gauge":
+        values_mm = self.values_mm.copy()
+        values_mm[first : last + 1] = values_mm[first]
+        return replace(self, values_mm=values_mm)
 
 
-def zeroed(gauge: Gauge) -> Gauge | None:
-    """The gauge from zero, with short gaps bridged. None if it has no values at all."""
-    values, lost_at = gauge.values_mm, None
-    known = np.flatnonzero(np.isfinite(values))
-    if len(known) < 2:
-        return None
-    noise_mm = noise_level(values[known])
-    if len(known) < len(values):
-        edges = np.concatenate([[-1], known, [len(values)]])
-        gaps = np.diff(edges) - 1
-        long = np.flatnonzero(gaps > max(3, 0.02 * len(values), 3 * np.median(gaps)))
-        lost_at = int(edges[long[0]] + 1) if len(long) else None
-        values = np.interp(np.arange(len(values)), known, values[known])
-    return replace(gauge, values_mm=values - values[0], lost_at=lost_at, noise_mm=noise_mm)
+def bridged(gauges: list[Gauge]) -> list[Gauge]:
+    """With straight lines across their gaps. One with no values at all reads zero."""
+    whole = []
+    for gauge in gauges:
+        missing = ~np.isfinite(gauge.values_mm)
+        if missing.any():
+            known, values_mm = np.flatnonzero(~missing), np.zeros(len(missing))
+            if len(known) >= 2:
+                values_mm = np.interp(np.arange(len(missing)), known, gauge.values_mm[known])
+            gauge = replace(gauge, values_mm=values_mm, missing=missing)
+        whole.append(gauge)
+    return whole
+
+
+def leading(gauges: list[Gauge], span: slice) -> Gauge:
+    return max(gauges, key=lambda gauge: np.ptp(gauge.values_mm[span]))
 
 
 def by_role(gauges: list[Gauge]) -> dict[str, list[Gauge]]:
@@ -49,24 +70,35 @@ def by_role(gauges: list[Gauge]) -> dict[str, list[Gauge]]:
     return roles
 
 
-def living(gauges: list[Gauge]) -> list[Gauge]:
+def usable(gauges: list[Gauge], rise: slice) -> list[Gauge]:
     """Without gauges that never move while their twin does: their mean would halve the slip."""
     kept = []
     for twins in by_role(gauges).values():
-        travels = [float(np.ptp(gauge.values_mm)) for gauge in twins]
-        kept += [
-            gauge
-            for gauge, travel in zip(twins, travels, strict=True)
-            if travel > 12 * gauge.noise_mm + 1e-3 * max(travels) or max(travels) <= max(20 * travel, 1e-3)
+        signalling = [
+            gauge for gauge in twins if gauge.missing is None or np.count_nonzero(~gauge.missing) >= 2
         ]
+        if not signalling:
+            raise _no_signal(twins)
+        travels = [float(np.ptp(gauge.values_mm[rise])) for gauge in signalling]
+        for gauge, travel in zip(signalling, travels, strict=True):
+            moves = travel > 12 * gauge.noise.total + 1e-3 * max(travels)
+            if moves or max(travels) <= max(20 * travel, 1e-3):
+                kept.append(gauge)
+    if not kept or not any(gauge.values_mm.any() for gauge in kept):
+        raise _no_signal(gauges)
     return kept
 
 
+def _no_signal(gauges: list[Gauge]) -> LogError:
+    names = " and ".join(gauge.name for gauge in gauges)
+    return LogError(f"There is no signal in {names}. Name the gauges that worked under [channels].")
+
+
 def oriented(
-    gauges: list[Gauge], force_N: Array, peak: int, gamma_deg: float | None, *, force_was_turned: bool
+    gauges: list[Gauge], force_N: Array, rise: slice, gamma_deg: float | None, *, force_was_turned: bool
 ) -> list[Gauge]:
     """The gauges growing with the load. Raises where one of several clearly runs the wrong way."""
-    readings = [_reading_under_load(gauge, force_N, peak) for gauge in gauges]
+    readings = [_reading_under_load(gauge.values_mm[rise], force_N[rise]) for gauge in gauges]
     several_roles = len(by_role(gauges)) > 1
     if several_roles:
         turn = force_was_turned and max(readings, key=abs) < 0
@@ -79,7 +111,7 @@ def oriented(
         gauge
         for gauge, reading in zip(gauges, readings, strict=True)
         if gauge.scale != 1
-        and reading < -20 * gauge.noise_mm
+        and reading < -20 * gauge.noise.total
         and _is_clearly_wrong(gauge, reading, gauges, readings, gamma_deg)
     ]
     if wrong:
@@ -98,12 +130,15 @@ def oriented(
     return gauges
 
 
-def _reading_under_load(gauge: Gauge, force_N: Array, peak: int) -> float:
-    """How far the gauge moved from light to heavy load, which a late taring does not falsify."""
-    force, values = force_N[: peak + 1], gauge.values_mm[: peak + 1]
-    low, high = force.min(), force[peak]
-    stride = max(1, peak // 500)
+def _reading_under_load(values: Array, force: Array) -> float:
+    """How far the gauge moved from light to heavy load, which neither a late taring nor a jump falsifies."""
+    low, high = force.min(), force[-1]
+    stride = max(1, len(force) // _JUDGED_SAMPLES)
     force, values = force[::-stride], values[::-stride]
+    steps = np.diff(values, prepend=values[0])
+    usual = np.quantile(np.abs(steps), 0.9)
+    if usual > 0:
+        values = np.cumsum(np.where(np.abs(steps) > _JUMP_STEPS * usual, 0, steps))
     light = values[force <= max(force.min(), low + 0.2 * (high - low))]
     return float(np.median(values[force >= low + 0.9 * (high - low)]) - np.median(light))
 

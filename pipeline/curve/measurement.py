@@ -1,123 +1,164 @@
-"""A record made ready for evaluation: force turned and cleared of spikes, and gauges turned into slips."""
+"""A record made ready for evaluation: divided into stretches, with its gauges checked and turned into slips."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.arrays import Array
+from pipeline.arrays import Array, Indices
 from pipeline.curve.branches import Branch
-from pipeline.curve.correction import correct_displacement
-from pipeline.curve.gauges import Gauge, by_role, living, oriented, zeroed
-from pipeline.curve.signal import Trace, find_spikes
-from pipeline.curve.travel import out_of_travel_at
+from pipeline.curve.checks.gauges import Loss, check_gauges, check_gauges_in_cycles, twins_disagree
+from pipeline.curve.checks.spikes import find_spikes
+from pipeline.curve.clock import steady_clock
+from pipeline.curve.cyclic.protocol import is_cyclic
+from pipeline.curve.gauges import Gauge, bridged, leading, oriented, usable
+from pipeline.curve.given import CurveInputs
+from pipeline.curve.noise import Noise, Trace
+from pipeline.curve.recording import Recording, corrected
+from pipeline.curve.signal import noise_level
+from pipeline.curve.slips import Slips, slips_of
+from pipeline.curve.stretches.division import divide
+from pipeline.curve.stretches.ending import Course, last_loaded
+from pipeline.curve.stretches.idle import idle_end, zero_mm
+from pipeline.curve.stretches.phases import Stretches
 from pipeline.errors import LogError
 from pipeline.settings import Rig
+
+_WINDOWS_TO_THE_PEAK = 100
+"""Smoothing must leave the corners of a loop."""
 
 
 @dataclass(frozen=True)
 class Measurement:
     time_s: Array | None
-    force: Trace
+    rows: Indices
+    course: Course
+    """Its force is turned so that the peak is positive."""
+    slips: Slips
+    """NaN once a gauge is lost."""
     slip: Trace
-    """The total slip as the gauges give it, even after they ran out."""
-    whole: Branch
-    rotation_deg: Array | None
-    w_uncorrected_mm: Array | None
-    peak: int
-    f_max_raw_N: float
-    spikes: int
+    """The total slip as the gauges give it, even after that."""
+    stretches: Stretches
     gauges: list[Gauge]
-    dead_gauges: int
-    out_of_travel_at: int | None
+    """Zeroed, and with their jumps still in them."""
+    loss: Loss | None
+    flags: set[str]
+    f_max_raw_N: float
+    first: int
+    """The first sample of the part that is evaluated."""
+    file_sign: int
+    """−1 where the force was turned."""
+    unapplied: dict[str, str]
+
+    @property
+    def force(self) -> Trace:
+        return self.course.force
 
     @property
     def f_max_N(self) -> float:
-        return float(self.force.raw[self.peak])
+        return self.course.f_max_N
+
+    @property
+    def whole(self) -> Branch:
+        return Branch(self.force.raw, self.slips.by_direction_mm)
 
 
-def measure(
-    force_N: Array,
-    gauges: list[Gauge],
-    time_s: Array | None = None,
-    *,
-    gamma_deg: float | None = None,
-    l_e_mm: float | None = None,
-    rig: Rig | None = None,
-) -> Measurement:
-    # The third-highest value on each side decides, so that a spike does not.
+def measure(recording: Recording, inputs: CurveInputs, rig: Rig) -> Measurement:
+    recording = corrected(recording, inputs)
+    recording = replace(recording, gauges=bridged(recording.gauges))
+    file_sign = _sign_of_test(recording.force_N[recording.part])
+    with_spikes = replace(recording, force_N=file_sign * recording.force_N)
+    recording, spike_rows = _without_spikes(with_spikes)
+    part, clock = recording.part, steady_clock(recording.time_s, len(recording.force_N))
+    force, peak = _force_and_peak(recording.force_N, clock, part)
+
+    # Until the test's start and end are known, the gauges' noise is judged on all that precedes the peak.
+    gauges = [gauge.with_noise(clock, slice(part.start, peak + 1)) for gauge in recording.gauges]
+    course = Course(clock, force, idle_end(clock, force, gauges, part.start, peak), peak)
+    gauges = [gauge.less(zero_mm(gauge, clock, part.start, course.start, peak)) for gauge in gauges]
+    rise = slice(course.start, peak + 1)
+    alive = oriented(usable(gauges, rise), force.raw, rise, inputs.gamma_deg, force_was_turned=file_sign < 0)
+
+    lead_mm = leading(alive, rise).values_mm
+    last, fractured = last_loaded(course, lead_mm, part.stop - 1)
+    if inputs.loading_protocol:
+        cyclic = inputs.loading_protocol == "cyclic"
+    else:
+        cyclic = is_cyclic(force.raw[course.start : last + 1], lead_mm[course.start : last + 1])
+    if cyclic:
+        last, fractured = last_loaded(course, lead_mm, part.stop - 1, cyclic=True)
+        checked = check_gauges_in_cycles(alive, course, last)
+    else:
+        checked = check_gauges(alive, course, last, fractured=fractured)
+    slips = slips_of(checked.gauges, inputs, rig, signed=cyclic)
+    slip = _slip_trace(slips.by_direction_mm["global"], course, checked.loss.index if checked.loss else last)
+
+    if checked.last < last:
+        last, fractured = checked.last, False
+    if cyclic:
+        stretches = Stretches(course.start, course.start, peak, last, fractured, cyclic=True)
+    else:
+        stretches = divide(
+            course, slip, last, fractured=fractured, slip_is_lost=checked.loss is not None, inputs=inputs
+        )
+
+    flags = set(checked.flags)
+    trusted = slice(course.start, min(peak + 1, checked.loss.index if checked.loss else peak + 1))
+    if len(alive) < len(gauges) or twins_disagree(checked.gauges, force.raw, slip.raw, trusted):
+        flags.add("gauge_disagreement")
+    first_row, last_row = recording.rows[[stretches.start, stretches.end]]
+    if ((spike_rows > first_row) & (spike_rows < last_row)).any():
+        flags.add("force_spike")
+    in_test = (with_spikes.rows >= first_row) & (with_spikes.rows <= last_row)
+    return Measurement(
+        time_s=recording.time_s,
+        rows=recording.rows,
+        course=course,
+        slips=slips.unknown_from(checked.loss.index) if checked.loss else slips,
+        slip=slip,
+        stretches=stretches,
+        gauges=alive,
+        loss=checked.loss,
+        flags=flags,
+        f_max_raw_N=float(with_spikes.force_N[in_test].max()),
+        first=part.start,
+        file_sign=file_sign,
+        unapplied=recording.unapplied,
+    )
+
+
+def _sign_of_test(force_N: Array) -> int:
+    # The third value from each side decides, so that a spike does not.
     lowest, highest = np.partition(force_N, (2, -3))[[2, -3]]
-    turned = bool(-lowest > highest)
-    force_N = -force_N if turned else force_N
-    f_max_raw_N = float(force_N.max())
-    spikes = find_spikes(force_N)
-    if spikes.any():
-        force_N, time_s = force_N[~spikes], None if time_s is None else time_s[~spikes]
-        gauges = [replace(gauge, values_mm=gauge.values_mm[~spikes]) for gauge in gauges]
-    peak = int(force_N.argmax())
-    force = Trace.of(force_N, force_N[peak], peak // 100)
-    if peak < 2 or np.ptp(force_N) < 10 * force.noise or force_N[peak] <= 0:
+    if max(-lowest, highest) < 1.5 * min(-lowest, highest):
+        # In a reversed test both sides are alike, and the greater one is F_max.
+        lowest, highest = force_N.min(), force_N.max()
+    return -1 if -lowest > highest else 1
+
+
+def _without_spikes(recording: Recording) -> tuple[Recording, Indices]:
+    """Also the rows that were left out."""
+    part = recording.part
+    spikes = np.zeros(len(recording.force_N), dtype=bool)
+    spikes[part] = find_spikes(recording.force_N[part], [gauge.values_mm[part] for gauge in recording.gauges])
+    return (recording.without(spikes) if spikes.any() else recording), recording.rows[spikes]
+
+
+def _force_and_peak(force_N: Array, clock: Array, part: slice) -> tuple[Trace, int]:
+    values = force_N[part]
+    to_peak = int(values.argmax())
+    if to_peak < 2 or np.ptp(values) < 10 * noise_level(values) or values[to_peak] <= 0:
         raise LogError(
             "Its force never rises clearly above the noise or above its first value, so it holds no test. "
             "Check the force column and the export, or list the file under ignore in campaign.toml."
         )
-    usable = _usable(gauges)
-    usable = oriented(usable, force.smooth, peak, gamma_deg, force_was_turned=turned)
-    slips, rotation_deg, uncorrected = _slips(usable, gamma_deg, l_e_mm, rig or Rig())
-    at_half_load = slips["global"][np.argmax(force.smooth >= 0.5 * force.smooth.max())]
-    slip = Trace.of(slips["global"], abs(at_half_load), peak // 100)
-    end = out_of_travel_at(usable, force)
-
-    def until_end(values: Array) -> Array:
-        return values if end is None else np.where(np.arange(len(values)) < end, values, np.nan)
-
-    return Measurement(
-        time_s,
-        force,
-        slip,
-        Branch(force_N, {direction: until_end(values) for direction, values in slips.items()}),
-        None if rotation_deg is None else until_end(rotation_deg),
-        None if uncorrected is None else until_end(uncorrected),
-        peak,
-        f_max_raw_N,
-        int(spikes.sum()),
-        usable,
-        len(gauges) - len(usable),
-        end,
-    )
+    rise = slice(part.start, part.start + to_peak + 1)
+    noise = Noise.of(force_N[rise], clock[rise])
+    return Trace.of(force_N, noise, values[to_peak], to_peak // _WINDOWS_TO_THE_PEAK), rise.stop - 1
 
 
-def _usable(gauges: list[Gauge]) -> list[Gauge]:
-    usable = living([ready for gauge in gauges if (ready := zeroed(gauge))])
-    lost = [gauge.name for gauge in gauges if gauge.role not in by_role(usable)]
-    if lost or not any(gauge.values_mm.any() for gauge in usable):
-        names = " and ".join(lost or [gauge.name for gauge in gauges])
-        raise LogError(f"There is no signal in {names}. Name the gauges that worked under [channels].")
-    return usable
-
-
-def _slips(
-    gauges: list[Gauge], gamma_deg: float | None, l_e_mm: float | None, rig: Rig
-) -> tuple[dict[str, Array], Array | None, Array | None]:
-    """The slips by direction, the plate's rotation, and the total slip before correction."""
-    means = {
-        role: np.asarray(sum(gauge.values_mm for gauge in twins) / len(twins))
-        for role, twins in by_role(gauges).items()
-    }
-    if len(means) == 1:
-        (reading,) = means.values()
-        along = {0.0: "axial", 90.0: "lateral"}.get(gamma_deg) if gamma_deg is not None else None
-        return {"global": reading} | ({along: reading} if along else {}), None, None
-    axial, lateral = means["axial"], means["lateral"]
-    total = np.sqrt(axial**2 + lateral**2)
-    if "rotation" not in means:
-        return {"global": total, "axial": axial, "lateral": lateral}, None, None
-    if l_e_mm is None:
-        raise LogError(
-            "Six gauges need the screw's length in the timber, and none is given. Add the column l_e_mm to "
-            "the specimen table, or this to campaign.toml with the right length:\n\n[specimen]\nl_e_mm = ?"
-        )
-    slip = correct_displacement(
-        axial, means["rotation"], lateral, l_e_mm, rig.gauge_spacing_mm, rig.plate_arm_mm
-    )
-    slips = {"global": slip.w_global_mm, "axial": slip.w_axial_mm, "lateral": slip.w_lateral_mm}
-    return {name: np.asarray(values) for name, values in slips.items()}, np.asarray(slip.rotation_deg), total
+def _slip_trace(slip_mm: Array, course: Course, last: int) -> Trace:
+    rise_N = course.force.smooth[course.start : course.peak + 1]
+    at_half_load_mm = slip_mm[course.start + np.argmax(rise_N >= 0.5 * rise_N.max())]
+    span = slice(course.start, max(last, course.start + 1))
+    noise = Noise.of(slip_mm[span], course.clock[span])
+    return Trace.of(slip_mm, noise, abs(at_half_load_mm), len(rise_N) // _WINDOWS_TO_THE_PEAK)

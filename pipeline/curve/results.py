@@ -1,6 +1,9 @@
 """What one connection test's curve says. A field is named as its result column, and None is null."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from pipeline.arrays import Row
+from pipeline.curve.cyclic.results import Cycle, CyclicValues, EnvelopePoint, YieldPoint
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,9 @@ class Headline:
     k_ser_N_per_mm: float | None = None
     k_axial_N_per_mm: float | None = None
     k_lateral_N_per_mm: float | None = None
+    energy_Nmm: float | None = None
     lower_bound: bool = False
+    loading_protocol: str = "monotonic"
 
 
 @dataclass(frozen=True)
@@ -73,11 +78,44 @@ class DuctilityValues:
 
 
 @dataclass(frozen=True)
+class Unloading:
+    """Its top, by which a person picks the loop."""
+
+    number: int
+    """As `use_loop` counts them."""
+    force_N: float
+    time_s: float | None
+    row: int
+    is_loop: bool
+
+
+@dataclass(frozen=True)
 class CurveResult:
     headline: Headline
-    en26891: En26891Values
-    ductility: DuctilityValues
-    flags: list[str]
-    left_out_quantities: list[str]
-    points: list[Point]
-    stiffness: list[Stiffness]
+    en26891: En26891Values = field(default_factory=En26891Values)
+    ductility: DuctilityValues = field(default_factory=DuctilityValues)
+    cyclic: CyclicValues = field(default_factory=CyclicValues)
+    flags: list[str] = field(default_factory=list)
+    left_out_quantities: list[str] = field(default_factory=list)
+    lower_bound_quantities: list[str] = field(default_factory=list)
+    null_reasons: list[str] = field(default_factory=list)
+    unapplied: dict[str, str] = field(default_factory=dict)
+    """Why a correction cannot apply, by its field."""
+    points: list[Point] = field(default_factory=list)
+    stiffness: list[Stiffness] = field(default_factory=list)
+    unloadings: list[Unloading] = field(default_factory=list)
+    cycles: list[Cycle] = field(default_factory=list)
+    envelopes: list[EnvelopePoint] = field(default_factory=list)
+    yield_points: list[YieldPoint] = field(default_factory=list)
+
+    def columns(self) -> Row:
+        """Its part of the specimen's row, apart from the flags."""
+        return {
+            **vars(self.headline),
+            **vars(self.en26891),
+            **vars(self.ductility),
+            **vars(self.cyclic),
+            "left_out_quantities": list(self.left_out_quantities),
+            "lower_bound_quantities": list(self.lower_bound_quantities),
+            "null_reasons": list(self.null_reasons),
+        }

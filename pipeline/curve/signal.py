@@ -1,16 +1,24 @@
 """Noise, smoothing and crossings of sampled signals."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from pipeline.arrays import Array, Mask, first_true
+from pipeline.arrays import Array, first_true
+
+Ends = tuple[float, float]
+"""Fractional sample indices."""
+
+_LEAST_SECANT_SHARE = 0.1
+"""Of the range that was asked for."""
 
 
 def noise_level(values: Array) -> float:
     """The standard deviation of a signal's noise, from second differences, which a smooth trend lacks."""
     stride = max(1, len(values) // 3000)
-    squares = (values[:-2:stride] - 2 * values[1:-1:stride] + values[2::stride]) ** 2
+    return noise_of_bends(values[:-2:stride] - 2 * values[1:-1:stride] + values[2::stride])
+
+
+def noise_of_bends(second_differences: Array) -> float:
+    squares = second_differences**2
     squares = squares[np.isfinite(squares)]
     if len(squares) < 2:
         return 0.0
@@ -70,50 +78,10 @@ def at(values: Array, position: float) -> float:
     return float(values[index] + share * (values[index + 1] - values[index]) if share else values[index])
 
 
-def find_spikes(force: Array) -> Mask:
-    """One or two samples above the samples on both sides by over a fifth of the highest force."""
-    spikes = np.zeros(len(force), dtype=bool)
-    # A tall spike raises the threshold and can hide a lower one, so look again without it.
-    for _ in range(5):
-        kept = np.flatnonzero(~spikes)
-        values = force[kept]
-        threshold = 0.2 * values.max()
-        found: list[int] = []
-        for rise in np.flatnonzero(np.diff(values) > threshold):
-            for width in (2, 1):
-                after = rise + width + 1
-                if (
-                    after < len(values)
-                    and values[rise + 1 : after].min() - max(values[rise], values[after]) > threshold
-                ):
-                    found += range(rise + 1, after)
-                    break
-        if not found:
-            break
-        spikes[kept[found]] = True
-    return spikes
-
-
-@dataclass(frozen=True)
-class Trace:
-    """A signal with its noise, and a smoothed copy for decisions. Results never use the copy."""
-
-    raw: Array
-    smooth: Array
-    noise: float
-    window: int
-
-    @classmethod
-    def of(cls, values: Array, scale: float, max_window: int) -> "Trace":
-        """Smooth until the noise is a two-thousandth of `scale`, as far as `max_window` allows."""
-        noise = noise_level(values)
-        wanted = (noise / (5e-4 * scale)) ** 2 if scale > 0 else 1
-        window = int(min(wanted, max_window)) | 1
-        return cls(values, smooth(values, window), noise, window)
-
-    @property
-    def smooth_noise(self) -> float:
-        return self.noise / self.window**0.5
-
-    def negated(self) -> "Trace":
-        return Trace(-self.raw, -self.smooth, self.noise, self.window)
+def secant_ends(force_N: Array, low_N: float, high_N: float, cap_N: float = np.inf) -> Ends | None:
+    """Where the force first crosses two levels, which are clipped to the branch and to `cap_N`."""
+    low, high = max(low_N, force_N[0]), min(high_N, cap_N, force_N.max())
+    if high - low < _LEAST_SECANT_SHARE * (high_N - low_N):
+        return None
+    first, last = crossing(force_N, low), crossing(force_N, high)
+    return None if first is None or last is None else (first, last)

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.arrays import Array
-from pipeline.curve.signal import at, crossing
-from pipeline.curve.stiffness import secant_ends
+from pipeline.curve.signal import at, crossing, secant_ends
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,19 @@ def secant_10_40(x: Array, y: Array) -> Secant | None:
         return None
     slope = (at(y, ends[1]) - at(y, ends[0])) / (at(x, ends[1]) - at(x, ends[0]))
     return Secant(slope, at(x, ends[0]) - at(y, ends[0]) / slope)
+
+
+def without_play(x: Array, y: Array) -> tuple[Array, Array]:
+    """The curve shifted until its secant passes through the origin, and that secant below 10 % of the peak."""
+    secant = secant_10_40(x, y)
+    if secant is None:
+        return x, y
+    level = max(0.1 * y.max(), y[0])
+    start = int(np.argmax(y >= level))
+    return (
+        np.concatenate([[0, level / secant.slope], x[start:] - secant.offset]),
+        np.concatenate([[0, level], y[start:]]),
+    )
 
 
 def equal_energy_yield(x: Array, y: Array) -> tuple[float, float] | None:

@@ -55,6 +55,9 @@ class CampaignTests:
         return {
             "points": self._by_specimen("points", lambda result: result.points),
             "stiffness": self._by_specimen("stiffness", lambda result: result.stiffness),
+            "cycles": self._by_specimen("cycles", lambda result: result.cycles),
+            "envelopes": self._by_specimen("envelopes", lambda result: result.envelopes),
+            "yield_points": self._by_specimen("yield_points", lambda result: result.yield_points),
             "fastener_curves": to_table("fastener_curves", samples),
             "files": typed_table("files", self.files),
             "corrections": typed_table("corrections", self.corrections),

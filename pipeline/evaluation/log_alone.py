@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from pipeline.arrays import Row
@@ -62,7 +63,10 @@ def _setup(path: Path, settings_file: Path | None, inputs: Row) -> tuple[Campaig
     path = path.parent.resolve() / path.name
     campaign = load_campaign(campaign_of(path), settings_file)
     try:
-        campaign.overrides = parse_inputs(inputs)
+        # A value taken from a DataFrame is a NumPy scalar.
+        campaign.overrides = parse_inputs(
+            {name: value.item() if isinstance(value, np.generic) else value for name, value in inputs.items()}
+        )
     except ValueError as error:
         raise SettingsError(f"{error}.") from None
     log = log_file(campaign, path.relative_to(campaign.folder.path).as_posix())

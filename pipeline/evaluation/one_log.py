@@ -8,10 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.arrays import Array, finite
-from pipeline.curve.branches import PHASES
-from pipeline.curve.evaluate import evaluate_curve, signals
+from pipeline.curve.evaluate import evaluate_curve
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.measurement import Measurement, measure
+from pipeline.curve.points import stored_signals
+from pipeline.curve.recording import Recording
+from pipeline.curve.results import CurveResult
+from pipeline.curve.stretches.phases import PHASES
 from pipeline.curve.thinning import thin
 from pipeline.errors import LogError
 from pipeline.evaluation.log_setup import LogSetup, SpecimenSetup
@@ -59,17 +62,27 @@ def _any_fault_as_log_error() -> Iterator[None]:
 def _connection_test(record: Record, setup: LogSetup) -> tuple[ConnectionTest, pa.Table]:
     specimen = setup.specimen(record.name)
     test = _measure(record, specimen)
-    result, phases = evaluate_curve(test, specimen.rules, specimen.inputs)
-    result = replace(result, flags=sorted({*result.flags, *_reading_flags(record)}))
+    result = evaluate_curve(test, specimen.rules, specimen.inputs, _reading_flags(record, test))
     instruments = Instruments([f"{gauge.role}: {gauge.name}" for gauge in test.gauges])
-    if test.rotation_deg is not None:
+    if test.slips.rotation_deg is not None:
         instruments = Instruments(
             instruments.gauges, specimen.rig.gauge_spacing_mm, specimen.rig.plate_arm_mm
         )
-    traces = {f"gauge_{number}_mm": gauge.values_mm for number, gauge in enumerate(test.gauges, 1)}
-    samples = signals(test) | traces | {"w_uncorrected_mm": test.w_uncorrected_mm}
-    curve = curve_table(setup.log.specimen_id(record.name), phases, PHASES, samples)
-    return ConnectionTest(record.name, record.reading(), instruments, result), curve
+    phases = test.stretches.phases(len(test.rows))
+    curve = curve_table(setup.log.specimen_id(record.name), phases, PHASES, stored_signals(test))
+    automatic = _automatic_result(record, specimen)
+    return ConnectionTest(record.name, record.reading(), instruments, result, automatic=automatic), curve
+
+
+def _automatic_result(record: Record, specimen: SpecimenSetup) -> CurveResult | None:
+    plain = replace(specimen, inputs=specimen.inputs.without_corrections())
+    if plain.inputs == replace(specimen.inputs, lower_bound=specimen.inputs.lower_bound or None):
+        return None
+    try:
+        test = _measure(record, plain)
+    except LogError:
+        return None
+    return evaluate_curve(test, plain.rules, plain.inputs, _reading_flags(record, test))
 
 
 def _fastener_test(record: Record, setup: LogSetup) -> FastenerTest:
@@ -81,17 +94,27 @@ def _fastener_test(record: Record, setup: LogSetup) -> FastenerTest:
     else:
         result = evaluate_tension(test, setup.fastener, remove_grip_slip=specimen.rules.remove_grip_slip)
     # A tension test is normally measured at the crosshead, and only its stiffness would suffer.
-    flags = result.flags | (_reading_flags(record) - {"machine_travel"})
+    flags = result.flags | (_reading_flags(record, test) - {"machine_travel"})
     return FastenerTest(record.name, record.reading(), result.values, sorted(flags), _thinned(result.curve))
 
 
-def _reading_flags(record: Record) -> set[str]:
+def _reading_flags(record: Record, test: Measurement) -> set[str]:
     flags = set()
     if record.machine_travel:
         flags.add("machine_travel")
-    if record.incomplete_rows:
+    if record.incomplete_rows > _silent_outside_the_test(test):
         flags.add("incomplete_rows")
     return flags
+
+
+def _silent_outside_the_test(test: Measurement) -> int:
+    """Rows in which a gauge was not yet on, or had been taken off."""
+    silent = np.zeros(len(test.rows), dtype=bool)
+    for gauge in test.gauges:
+        if gauge.missing is not None:
+            silent |= gauge.missing
+    silent[test.stretches.test] = False
+    return int(silent.sum())
 
 
 def _measure(record: Record, specimen: SpecimenSetup) -> Measurement:
@@ -103,14 +126,7 @@ def _measure(record: Record, specimen: SpecimenSetup) -> Measurement:
     load = record.mean("moment" if "moment" in record.channels else "force")
     time_s = record.mean("time") if "time" in record.channels else None
     try:
-        return measure(
-            load,
-            gauges,
-            time_s,
-            gamma_deg=specimen.inputs.gamma_deg,
-            l_e_mm=specimen.inputs.l_e_mm,
-            rig=specimen.rig,
-        )
+        return measure(Recording(load, gauges, time_s, record.row_numbers), specimen.inputs, specimen.rig)
     except LogError as error:
         raise LogError(f"Specimen {record.name}: {error}" if record.name else str(error)) from None
 

@@ -30,6 +30,8 @@ class ConnectionTest:
     instruments: Instruments
     result: CurveResult
     curve_file: CurveFile | None = None
+    automatic: CurveResult | None = None
+    """Without the corrections, where there are any and the log can be evaluated so."""
 
 
 @dataclass(frozen=True)

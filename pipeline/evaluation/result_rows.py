@@ -3,11 +3,11 @@
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, Specimen
 from pipeline.campaign.specimen_inputs import exclusions
-from pipeline.curve.evaluate import HEADLINE_STIFFNESS
+from pipeline.curve.verdicts import STIFFNESSES
 from pipeline.evaluation.declared_values import declared_values, shared_verdicts
 from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest
 from pipeline.files import digest
-from pipeline.flags import in_order
+from pipeline.flags import accepted_flags, in_order
 from pipeline.inputs import FASTENER_RESULTS, OWN_RESULTS
 from pipeline.results.schema import columns_of
 from pipeline.version import program_version
@@ -37,30 +37,20 @@ def specimen_row(
     row: Row = {
         "specimen_id": specimen.id,
         "left_out_quantities": [],
-        **(given | _measured_columns(test) if test else inputs),
+        **(given | test.result.columns() | vars(test.instruments) if test else inputs),
     }
     row["lower_bound"] = bool(inputs.get("lower_bound") or row.get("lower_bound"))
     row["loading_protocol"] = row.get("loading_protocol") or "monotonic"
     row |= declared_values(row, specimen.settings.evaluation, has_log=bool(test))
     row |= shared_verdicts(row, stated_lower_bound=bool(inputs.get("lower_bound")), has_log=bool(test))
     flags = set(test.result.flags) if test else set()
-    if not_positive := [name for name in HEADLINE_STIFFNESS if row.get(name) is not None and row[name] <= 0]:
+    if not_positive := [name for name in STIFFNESSES if row.get(name) is not None and row[name] <= 0]:
         flags.add("stiffness_not_positive")
-        row["left_out_quantities"] = list(dict.fromkeys(row["left_out_quantities"] + not_positive))
+        if "stiffness_not_positive" not in accepted_flags(row):
+            row["left_out_quantities"] = list(dict.fromkeys(row["left_out_quantities"] + not_positive))
     applied = [getattr(specimen.settings, section) for section in ("channels", "rig", "evaluation")]
     row["curve_file"] = test.curve_file.name if test and test.curve_file else None
     return row | {"flags": in_order(flags)} | _trace(campaign, source, sha256, given, applied)
-
-
-def _measured_columns(test: ConnectionTest) -> Row:
-    result = test.result
-    return {
-        **vars(result.headline),
-        **vars(result.en26891),
-        **vars(result.ductility),
-        **vars(test.instruments),
-        "left_out_quantities": result.left_out_quantities,
-    }
 
 
 def fastener_row(

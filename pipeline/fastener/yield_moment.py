@@ -3,24 +3,8 @@
 import numpy as np
 
 from pipeline.arrays import Array, Floats
-from pipeline.curve.yielding import equal_energy_yield, secant_10_40
+from pipeline.curve.yielding import equal_energy_yield
 from pipeline.fastener.thread import ThreadSection
-
-
-def without_grip_slip(w_mm: Array, force_N: Array) -> tuple[Array, Array]:
-    """The curve shifted until its secant passes through the origin, and that secant below 0.1 F_max.
-
-    Otherwise the yield force falls as the grips' initial slip grows, which is an artefact.
-    """
-    secant = secant_10_40(w_mm, force_N)
-    if secant is None:
-        return w_mm, force_N
-    level_N = max(0.1 * force_N.max(), force_N[0])
-    start = int(np.argmax(force_N >= level_N))
-    return (
-        np.concatenate([[0, level_N / secant.slope], w_mm[start:] - secant.offset]),
-        np.concatenate([[0, level_N], force_N[start:]]),
-    )
 
 
 def yield_moment_a(f_y_N: Floats, section: ThreadSection) -> Floats:

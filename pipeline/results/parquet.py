@@ -80,6 +80,8 @@ def curve_table(
     for column in CURVES.columns[2:]:
         # The raw traces are only drawn, and single precision still resolves far more than a gauge.
         kind = pa.float32() if column.name.startswith(("gauge_", "w_uncorrected")) else pa.float64()
+        if column.name == "row":
+            kind = pa.int32()
         values = signals.get(column.name)
         columns[column.name] = (
             pa.nulls(count, kind)

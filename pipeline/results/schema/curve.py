@@ -20,7 +20,11 @@ def _yield_point(rule: str, label: str, meaning: str) -> tuple[Column, ...]:
 
 _SIGNALS = (
     Column("time_s", "t", "The log's time."),
-    Column("force_N", "F", "The force, positive in the direction of the test."),
+    Column(
+        "force_N",
+        "F",
+        "The force, positive in the direction of the test; in a cyclic test, signed as in the file.",
+    ),
     Column("w_global_mm", "w", "The total slip."),
     Column("w_axial_mm", "w_{ax}", "The slip along the fastener."),
     Column("w_lateral_mm", "w_{lat}", "The slip across it."),
@@ -38,16 +42,20 @@ STANDARD_VALUES = (
     Column("v_i_mod_mm", "v_{i,mod}", "Modified initial slip, 4/3 (v04 − v01)."),
     Column("v_s_mm", "v_{s}", "Settlement, v_i − v_i,mod."),
     Column("v_e_mm", "v_{e}", "Elastic slip, 2/3 (v14 + v24 − v11 − v21)."),
-    Column("w_u_mm", "w_{u}", "Slip where the force has fallen to 0.8 F_max, at most 30 mm."),
+    Column(
+        "w_u_mm",
+        "w_{u}",
+        "Slip where the force has fallen to 0.8 F_max, or before a fracture; at most `ultimate_slip_limit_mm`.",
+    ),
     *_yield_point("en12512", "EN 12512", "where the secant meets the tangent of one sixth its slope"),
     *_yield_point("offset", "5 % d", "where the secant, offset by 0.05 d, meets the curve"),
-    *_yield_point("energy", "equal energy", "by equal energy up to the peak"),
+    *_yield_point("energy", "equal energy", "by equal energy up to the peak, free of play"),
 )
 
 SPECIMEN_COLUMNS = (
     Column("f_max_raw_N", "F_{max} raw", "The highest force, spikes included."),
     Column("w_f_max_mm", "w(F_{max})", "The slip at F_max."),
-    Column("w_max_mm", "w_{max}", "The highest slip."),
+    Column("w_max_mm", "w_{max}", "The highest slip of the test, without its tail."),
     Column("energy_Nmm", "Energy", "The signed ∫F dw over the test."),
     *STANDARD_VALUES,
     Column("gauges", "Gauges", "The gauges used, as `role: name`, in the order of `curves`.", "list"),
@@ -71,7 +79,7 @@ STIFFNESS = TableSchema(
         Column("f_lo_N", "F_{lo}", "This direction's force at the window's start."),
         Column("f_hi_N", "F_{hi}", "That at its end."),
         Column("w_lo_mm", "w_{lo}", "This direction's slip at the window's start."),
-        Column("w_hi_mm", "w_{hi}", "That at its end; on the envelope, without the slip gained in holds."),
+        Column("w_hi_mm", "w_{hi}", "That at its end; on the envelope, without the slip gained in loops."),
     ),
 )
 CURVES = TableSchema(
@@ -79,7 +87,10 @@ CURVES = TableSchema(
     (
         SPECIMEN_ID,
         text_column(
-            "phase", "Phase", "From `first_loading` over the loop's parts and `to_failure` to `post_peak`."
+            "phase",
+            "Phase",
+            "`idle`, `seating`, `first_loading`, `upper_hold`, `unloading`, `lower_hold`, `reloading`, `to_failure`, "
+            "`post_peak` or `tail`; in a cyclic test, `cycles` between `idle` and `tail`.",
         ),
         *_SIGNALS,
         Column("w_uncorrected_mm", "w uncorrected", "The total slip before the correction for rotation."),
@@ -87,5 +98,6 @@ CURVES = TableSchema(
             Column(f"gauge_{number}_mm", f"Gauge {number}", "A zeroed gauge, as listed in `gauges`.")
             for number in range(1, MAX_STORED_GAUGES + 1)
         ),
+        Column("row", "Row", "The sample's data row in the log, from 1.", "count"),
     ),
 )

@@ -30,6 +30,9 @@ FASTENERS = TableSchema(
             "What the fastener's settings lack for variant A or B.",
             "list",
         ),
+        Column(
+            "left_out_quantities", "Left out by flags", "What a flag keeps out of the statistics.", "list"
+        ),
         *outlier_marks(*FASTENER_RESULTS),
         *VERDICTS,
         *TRACE,

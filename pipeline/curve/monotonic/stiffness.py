@@ -7,32 +7,20 @@ import numpy as np
 from pipeline.arrays import Array, finite, first_true
 from pipeline.curve.branches import DIRECTIONS, Branch
 from pipeline.curve.results import Stiffness
-from pipeline.curve.signal import at, crossing
+from pipeline.curve.signal import Ends, at
 from pipeline.curve.window import best_window
-
-Ends = tuple[float, float]
-"""Fractional sample indices."""
-
-_LEAST_SECANT_SHARE = 0.1
-
-
-def secant_ends(force_N: Array, low_N: float, high_N: float, cap_N: float = np.inf) -> Ends | None:
-    """Where the force first crosses two levels, which are clipped to the branch and to `cap_N`."""
-    low, high = max(low_N, force_N[0]), min(high_N, cap_N, force_N.max())
-    if high - low < _LEAST_SECANT_SHARE * (high_N - low_N):
-        return None
-    first, last = crossing(force_N, low), crossing(force_N, high)
-    return None if first is None or last is None else (first, last)
 
 
 def regression_ends(branch: Branch, low_N: float, high_N: float, span_N: float) -> Ends | None:
-    """The best window from the first sample at or above `low_N` to the last before the first above `high_N`."""
+    """The best window from the first sample at or above `low_N` to the last before the first above `high_N`.
+
+    Where a gauge is lost within that range, the part before is searched.
+    """
     start = first_true(branch.force_N >= low_N)
     if start is None:
         return None
     searched = branch[start : first_true(branch.force_N > high_N)]
-    if not np.isfinite(searched.w_global_mm).all():
-        return None
+    searched = searched[: first_true(~np.isfinite(searched.w_global_mm))]
     window = best_window(searched.w_global_mm, searched.force_N, span_N)
     return None if window is None else (start + window[0], start + window[1])
 

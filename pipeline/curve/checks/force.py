@@ -1,0 +1,111 @@
+"""What the force's course says about a test."""
+
+import numpy as np
+
+from pipeline.arrays import Array, first_true, last_true
+from pipeline.curve import limits
+from pipeline.curve.clock import index_before
+from pipeline.curve.measurement import Measurement
+from pipeline.curve.noise import converter_step
+
+_RESTING_SAMPLES = 3
+_LAST_PART = 0.1
+"""Of the slip, or of the time where that is lost: over which the force must still have risen."""
+_AT_THE_END = 0.06
+"""Of the same: a peak that is followed by less may be the tip of a saw tooth, or of hum."""
+_LEAST_GAIN = 0.003
+"""Of F_max: less is a plateau."""
+_CLIPPED_SAMPLES = 3
+_CLIPPED_STEPS = 12
+"""Of the converter: a round top gains at most 8 over a time as long as it stays at its highest step."""
+
+
+def starts_loaded(test: Measurement) -> bool:
+    idle_N = test.force.raw[test.first : test.stretches.start + 1]
+    if abs(idle_N[0]) > limits.STARTS_LOADED_SHARE * test.f_max_N:
+        return True
+    if len(idle_N) < _RESTING_SAMPLES:
+        return False
+    resting_N = abs(np.median(idle_N[len(idle_N) // 2 :]))
+    return bool(resting_N > max(limits.RESTING_SHARE * test.f_max_N, limits.RESTING_N))
+
+
+def stopped_while_rising(test: Measurement) -> bool:
+    stretches, force = test.stretches, test.force
+    if stretches.fractured:
+        return False
+    start, peak, end = stretches.start, stretches.peak, stretches.end
+    progress = test.course.clock if test.loss else test.slip.smooth
+    length = progress[end] - progress[start]
+    if not length > 0:
+        progress = test.course.clock
+        length = progress[end] - progress[start]
+    if progress[end] - progress[peak] > _AT_THE_END * length:
+        return False
+    last_part = start + (last_true(progress[start:end] <= progress[end] - _LAST_PART * length) or 0)
+    last_part = min(last_part, peak - 1)
+    # Smoothing rounds the last corner off, and mixes in what follows the end.
+    judged = max(peak, end - force.window // 2)
+    noise_N = 6 * force.smooth_noise + 3 * min(force.noise.beat, 0.004 * test.f_max_N)
+    lost_N = force.smooth[peak] - force.smooth[peak : judged + 1].min()
+    if (
+        lost_N
+        > 1.3 * _deepest_tooth_N(force.smooth, progress, start, peak, length) + noise_N + 1e-3 * test.f_max_N
+    ):
+        return False
+    earlier = max(start, index_before(test.course.clock, last_part, _LAST_PART / 2 * test.course.rise_time))
+    gain_N = force.smooth[peak] - force.smooth[earlier : last_part + 1].max()
+    return bool(gain_N > _LEAST_GAIN * test.f_max_N + 3 * force.smooth_noise)
+
+
+def _deepest_tooth_N(force_N: Array, progress: Array, start: int, peak: int, length: float) -> float:
+    since = start + (last_true(progress[start:peak] <= progress[peak] - 2 * _LAST_PART * length) or 0)
+    before_N = force_N[since : peak + 1]
+    # A deeper dip is a crack or a loop, after which a like fall is no sign that the force would have risen.
+    return float(min((np.maximum.accumulate(before_N) - before_N).max(), _LAST_PART * force_N[peak]))
+
+
+def stopped_before_cycles_failed(test: Measurement) -> bool:
+    """No cycle went further than that of F_max, and the last that came near it still carried most of it."""
+    stretches = test.stretches
+    if stretches.fractured or test.loss:
+        return False
+    slip_mm, force_N = test.slip.raw[: stretches.end + 1], test.force.raw[: stretches.end + 1]
+    w_peak_mm = slip_mm[stretches.peak]
+    if w_peak_mm <= 0 or np.abs(slip_mm[stretches.peak :]).max() > (1 + _AT_THE_END) * w_peak_mm:
+        return False
+    near = slip_mm >= (1 - _LAST_PART) * w_peak_mm
+    last = last_true(near) or 0
+    first = (last_true(~near[:last]) or 0) + 1
+    return bool(force_N[first : last + 1].max(initial=0) > 0.8 * test.f_max_N)
+
+
+def clipped_from(test: Measurement) -> int | None:
+    """The start of the longest run at exactly the highest force, if the slip really moves on in it."""
+    force_N = test.force.raw[test.stretches.test]
+    edges = np.flatnonzero(np.diff(force_N == test.f_max_N, prepend=False, append=False))
+    firsts, lengths = edges[::2], np.diff(edges)[::2]
+    first, length = int(firsts[lengths.argmax()]), int(lengths.max())
+    if length < _CLIPPED_SAMPLES:
+        return None
+    slip_mm = test.slip.raw[test.stretches.test]
+    moved_mm = slip_mm[first + length - 1] - slip_mm[first]
+    if moved_mm < limits.CLIPPED_TRAVEL * abs(slip_mm[first]) + 6 * test.slip.noise.total:
+        return None
+    # As much slip before the run as in it.
+    before = last_true(slip_mm[:first] <= slip_mm[first] - moved_mm) or 0
+    approach_N = force_N[before : first + 1]
+    if np.median(np.abs(np.diff(approach_N))) == 0 or len(np.unique(approach_N)) < len(approach_N):
+        step_N = converter_step(force_N[: first + 1]) or np.diff(np.unique(approach_N)).min(initial=np.inf)
+        if test.f_max_N - np.quantile(approach_N, 0.05) < _CLIPPED_STEPS * step_N:
+            return None
+    return test.stretches.start + int(firsts[0])
+
+
+def has_earlier_peak(rising_N: Array) -> bool:
+    """On the envelope up to F_max."""
+    highest_N = np.maximum.accumulate(rising_N)
+    failed = (highest_N > limits.EARLIER_PEAK_SHARE * highest_N[-1]) & (
+        rising_N < limits.EARLIER_FALL * highest_N
+    )
+    return first_true(failed) is not None

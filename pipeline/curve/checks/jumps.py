@@ -1,0 +1,153 @@
+"""Gauges that were set back or knocked, and joining up their readings where that is certain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.arrays import Array, Indices, first_true
+from pipeline.curve.clock import index_after, index_before
+from pipeline.curve.gauges import Gauge
+from pipeline.curve.limits import JOINING_DOUBT, JUMP_PACE, JUMP_SHARE
+from pipeline.curve.stretches.ending import Course
+
+_STEPS_TO_THE_PEAK = 250
+"""The record is searched in steps of about two seconds, which a hand takes to set a gauge back."""
+_NEIGHBOURS = 15
+"""Steps on each side that tell the usual pace."""
+_SERVICE_SHARE = 0.4
+"""Of F_max. Before it, the slip there counts as the slip so far."""
+_PLAY_SHARE = 0.15
+"""Of F_max: below it, a joint may slide through its play."""
+_CRACK_SHARE = 0.015
+"""Of F_max: a crack that lets the joint jump drops the force by more."""
+_SPRING_BACK = 3
+"""Times the elastic slip of the force that is lost: the most that a joint goes back."""
+_FINE_STEPS = 60
+_MOVING_SHARE = 0.15
+"""Of the fastest of the fine steps: what still belongs to the jump."""
+
+
+@dataclass(frozen=True)
+class Jump:
+    first: int
+    """The last sample before it."""
+    last: int
+    """The first sample after it."""
+    offset_mm: float | None
+    """What it added to the readings, where that is certain."""
+    settles: bool
+    """The gauge moves calmly again afterwards."""
+
+
+class JumpSearch:
+    def __init__(self, course: Course, gauges: list[Gauge], last: int) -> None:
+        self.course, self.gauges, self.last = course, gauges, last
+        clock, force_N = course.clock, course.force.raw
+        step = max(course.rise_time, (clock[last] - clock[course.start]) / 8) / _STEPS_TO_THE_PEAK
+        marks = np.searchsorted(clock, np.arange(clock[course.start], clock[last], step))
+        self.marks: Indices = np.unique(np.append(marks, last))
+        self.durations = np.diff(clock[self.marks])
+        reach_mm = np.abs([gauge.values_mm[self.marks] for gauge in gauges]).max(axis=0)
+        service = first_true(force_N[self.marks] >= _SERVICE_SHARE * course.f_max_N) or 0
+        self.elastic_mm_per_N = reach_mm[service] / (_SERVICE_SHARE * course.f_max_N)
+        self.so_far_mm = np.maximum(np.maximum.accumulate(reach_mm), reach_mm[service])[:-1]
+
+    def jumps_of(self, gauge: Gauge) -> list[Jump]:
+        steps_mm = np.diff(gauge.values_mm[self.marks])
+        least_mm = 10 * gauge.noise.total + 2.5 * gauge.noise.step
+        # A jump may be shared between a few steps.
+        large = np.flatnonzero(np.abs(steps_mm) > np.maximum(JUMP_SHARE / 3 * self.so_far_mm, least_mm))
+        if not len(large):
+            return []
+        paces = np.abs(steps_mm) / self.durations
+        # The first steps have none before them, and are judged by those after.
+        padded = np.pad(paces, _NEIGHBOURS, mode="reflect")
+        around = padded[large[:, None] + np.arange(2 * _NEIGHBOURS + 1)]
+        before, after = (
+            np.median(around[:, :_NEIGHBOURS], axis=1),
+            np.median(around[:, -_NEIGHBOURS:], axis=1),
+        )
+        outward = np.sign(gauge.values_mm[self.marks[large]])
+        goes_back = steps_mm[large] * outward < 0
+        # A joint does not go back under a steady force at all, so there the usual pace is enough.
+        factor = np.where(goes_back, JUMP_PACE / 4, JUMP_PACE)
+        sudden = paces[large] > factor * before
+        settles = dict(zip(large, paces[large] > factor * after, strict=True))
+        jumps = []
+        for group in np.split(large[sudden], np.flatnonzero(np.diff(large[sudden]) > 2) + 1):
+            if len(group) and np.abs(steps_mm[group]).sum() > JUMP_SHARE * self.so_far_mm[group[0]]:
+                jump = self._jump(gauge, int(group[0]), int(group[-1]), any(settles[step] for step in group))
+                if jump:
+                    jumps.append(jump)
+        return jumps
+
+    def _jump(self, gauge: Gauge, first_step: int, last_step: int, settles: bool) -> Jump | None:
+        values = gauge.values_mm
+        first, last = self._extent(values, first_step, last_step)
+        change_mm = float(values[last] - values[first])
+        so_far_mm = float(self.so_far_mm[first_step])
+        goes_on = change_mm * values[first] >= 0
+        if self._force_explains(first, last, abs(change_mm), goes_on):
+            return None
+        twins = [other for other in self.gauges if other.role == gauge.role and other is not gauge]
+        shared = [
+            0.5 < (twin.values_mm[last] - twin.values_mm[first]) / change_mm < 2
+            for twin in twins
+            if change_mm
+        ]
+        if goes_on and any(shared):
+            # Both faces of the specimen moved on alike, so the joint did.
+            return None
+        is_only_witness = goes_on and not twins and abs(change_mm) > JOINING_DOUBT * so_far_mm
+        if is_only_witness or not settles:
+            return Jump(first, last, None, settles)
+        return Jump(first, last, self._certain_offset_mm(gauge, first, last, so_far_mm), settles)
+
+    def _extent(self, values: Array, first_step: int, last_step: int) -> tuple[int, int]:
+        since, until = self.marks[max(0, first_step - 1)], self.marks[min(last_step + 2, len(self.marks) - 1)]
+        fine = np.unique(np.linspace(since, until, _FINE_STEPS).round().astype(int))
+        paces = np.abs(np.diff(values[fine])) / np.diff(self.course.clock[fine])
+        moving = np.flatnonzero(paces > _MOVING_SHARE * paces.max() + paces.min())
+        if len(moving) <= 1:
+            return int(fine[paces.argmax()]), int(fine[paces.argmax() + 1])
+        # A ramp starts and ends somewhere within a step.
+        return int(fine[max(0, moving[0] - 1)]), int(fine[min(moving[-1] + 2, len(fine) - 1)])
+
+    def _force_explains(self, first: int, last: int, change_mm: float, goes_on: bool) -> bool:
+        course = self.course
+        near_N = course.force.raw[
+            course.instant_before(first) : min(course.instant_after(last), self.last) + 1
+        ]
+        if not goes_on:
+            return bool(change_mm < _SPRING_BACK * self.elastic_mm_per_N * np.ptp(near_N))
+        if course.force.raw[first] < _PLAY_SHARE * course.f_max_N:
+            return True
+        fall_N = (np.maximum.accumulate(near_N) - near_N).max()
+        cracked = fall_N > _CRACK_SHARE * course.f_max_N + 6 * course.force.noise.fast
+        return bool(cracked or change_mm < _SPRING_BACK * self.elastic_mm_per_N * np.ptp(near_N))
+
+    def _certain_offset_mm(self, gauge: Gauge, first: int, last: int, so_far_mm: float) -> float | None:
+        """The joint's own movement meanwhile is judged by its pace just before and just after."""
+        clock, values = self.course.clock, gauge.values_mm
+        duration = clock[last] - clock[first]
+        span = max(duration / 3, self.durations[0] / 2)
+        before = min(index_before(clock, first, span), max(first - 1, 0))
+        after = min(max(index_after(clock, last, span), last + 1), len(clock) - 1)
+        if before == first or after == last:
+            return None
+        pace_before = (values[first] - values[before]) / (clock[first] - clock[before])
+        pace_after = (values[after] - values[last]) / (clock[after] - clock[last])
+        doubt_mm = max(abs(pace_before), abs(pace_after)) * duration
+        if doubt_mm > JOINING_DOUBT * so_far_mm + 6 * gauge.noise.total:
+            return None
+        return float(values[last] - values[first] - (pace_before + pace_after) / 2 * duration)
+
+
+def joined(values_mm: Array, jump: Jump) -> Array:
+    assert jump.offset_mm is not None
+    mended = values_mm.copy()
+    mended[jump.last :] -= jump.offset_mm
+    mended[jump.first : jump.last + 1] = np.linspace(
+        mended[jump.first], mended[jump.last], jump.last - jump.first + 1
+    )
+    return mended

@@ -1,0 +1,77 @@
+"""Whether noise leaves a stiffness too uncertain to count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.arrays import Array
+from pipeline.curve.limits import STIFFNESS_DOUBT
+from pipeline.curve.noise import Noise
+from pipeline.curve.signal import Ends, at
+
+_FITTED_SAMPLES = 400
+_LEAST_FITTED = 12
+_WORST_CASE = 5
+"""Standard deviations by which the two ends of a chord can be off together."""
+_STRAIGHT = 1.6
+"""Times the noise: a window that scatters less about its line is as straight as can be told."""
+_LEAST_MISLEADING = 0.004
+"""Of the slip across the lowest window: less noise cannot outweigh the bend of any real curve."""
+_OTHER_PART = 0.2
+"""A chord that differs from the lowest window's by more lies on another part of the curve."""
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """The slip as a polynomial of the force."""
+
+    coefficients: Array
+    scatter_mm: float
+    force_N: Array
+
+    @classmethod
+    def of(cls, force_N: Array, slip_mm: Array, ends: Ends, degree: int) -> "_Fit | None":
+        first, last = int(ends[0]), int(np.ceil(ends[1]))
+        span = slice(first, last + 1, max(1, (last - first) // _FITTED_SAMPLES))
+        force_N, slip_mm = force_N[span], slip_mm[span]
+        if len(force_N) < _LEAST_FITTED or not np.isfinite(slip_mm).all() or np.ptp(force_N) == 0:
+            return None
+        powers = np.vander((force_N - force_N[0]) / np.ptp(force_N), degree + 1)
+        coefficients = np.linalg.solve(powers.T @ powers + 1e-12 * np.eye(degree + 1), powers.T @ slip_mm)
+        return cls(coefficients, float(np.std(slip_mm - powers @ coefficients)), force_N)
+
+    def slip_between(self, low_N: float, high_N: float) -> float:
+        shares = (np.array([low_N, high_N]) - self.force_N[0]) / np.ptp(self.force_N)
+        return float(np.diff(np.polyval(self.coefficients, shares))[0])
+
+
+def is_uncertain(force_N: Array, slip_mm: Array, ends: Ends, noise: Noise, force_noise: Noise) -> bool:
+    """The noise is too large for this chord, or has in fact moved it off the curve's smooth course."""
+    low_N, high_N = at(force_N, ends[0]), at(force_N, ends[1])
+    chord_mm = abs(at(slip_mm, ends[1]) - at(slip_mm, ends[0]))
+    fit = _Fit.of(force_N, slip_mm, ends, 2)
+    noise_mm = noise.total
+    if fit:
+        # Cracks elsewhere in the record may pass for noise, and a kink in the window may; never both.
+        noise_mm = max(min(1.5 * noise.total, fit.scatter_mm), noise.step / 12**0.5)
+    if 2**0.5 * noise_mm > STIFFNESS_DOUBT * chord_mm:
+        return True
+    may_be_off = _WORST_CASE * (noise_mm / chord_mm + force_noise.total / (high_N - low_N)) if chord_mm else 0
+    if fit is None or may_be_off <= STIFFNESS_DOUBT or fit.scatter_mm > 3 * noise_mm + 0.01 * chord_mm:
+        return False
+    return abs(abs(fit.slip_between(low_N, high_N)) / chord_mm - 1) > 0.9 * STIFFNESS_DOUBT
+
+
+def noise_chose_window(force_N: Array, slip_mm: Array, best: Ends, lowest: Ends, noise: Noise) -> bool:
+    """R² favours a window with more slip, so noise alone can push the best one into the plastic range."""
+    line = _Fit.of(force_N, slip_mm, lowest, 1)
+    if line is None or line.scatter_mm > _STRAIGHT * 1.5 * noise.total:
+        return False
+    low_N, high_N = at(force_N, lowest[0]), at(force_N, lowest[1])
+    lowest_mm = line.slip_between(low_N, high_N)
+    if noise.total < _LEAST_MISLEADING * lowest_mm:
+        return False
+    best_mm_per_N = (at(slip_mm, best[1]) - at(slip_mm, best[0])) / (
+        at(force_N, best[1]) - at(force_N, best[0])
+    )
+    return lowest_mm / (high_N - low_N) < (1 - _OTHER_PART) * best_mm_per_N

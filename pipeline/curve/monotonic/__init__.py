@@ -1,0 +1,1 @@
+"""The values of a test that is loaded to failure in one direction."""

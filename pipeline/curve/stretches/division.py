@@ -1,0 +1,69 @@
+"""A monotonic test's stretches between its start and its last load."""
+
+from dataclasses import replace
+
+from pipeline.curve.given import CurveInputs
+from pipeline.curve.noise import Trace
+from pipeline.curve.stretches.ending import Course, is_still_driven, last_driven, sudden_falls
+from pipeline.curve.stretches.loops import Loop, choose_loop, find_loops, is_seating
+from pipeline.curve.stretches.phases import Stretches
+
+_STANDSTILL = 0.005
+"""Of the time to the peak. A gauge that falters for less before a fracture does not show a stopped machine."""
+_RELAXED_SHARE = 0.01
+
+
+def divide(
+    course: Course, slip: Trace, last: int, *, fractured: bool, slip_is_lost: bool, inputs: CurveInputs
+) -> Stretches:
+    unloadings = find_loops(course.clock, course.force, slip, course.start, last)
+    # The machine cannot have stopped before its last reloading.
+    reloaded = max([course.peak, *(each.reloading_end for each in unloadings)])
+    top = reloaded + int(course.force.raw[reloaded : last + 1].argmax()) if reloaded < last else last
+    end, fractured = _end(course, slip, top, last, fractured=fractured, slip_is_lost=slip_is_lost)
+    stretches = Stretches(course.start, course.start, course.peak, end, fractured, unloadings=unloadings)
+    return _with_loop(stretches, course, inputs)
+
+
+def _end(
+    course: Course, slip: Trace, top: int, last: int, *, fractured: bool, slip_is_lost: bool
+) -> tuple[int, bool]:
+    if slip_is_lost:
+        return (last if fractured or is_still_driven(course, top, last) else top), fractured
+    end = last_driven(course, slip, top, last)
+    if fractured:
+        stood = course.clock[last] - course.clock[end] > _STANDSTILL * course.rise_time and last - end > 3
+        relaxed = course.force.smooth[end] - course.force.raw[last] > _RELAXED_SHARE * course.f_max_N
+        if stood and relaxed and not is_still_driven(course, end, last):
+            return end, False
+        return last, True
+    # A joint may break outside the gauges' reach, so that they stand or spring back.
+    falls = sudden_falls(course, end, min(last, course.instant_after(course.instant_after(end))))
+    return (falls[0].before, True) if falls else (end, False)
+
+
+def loop_problem(unloadings: list[Loop], use_loop: float | None) -> str | None:
+    """Why the correction cannot apply."""
+    if use_loop is None or use_loop in range(len(unloadings) + 1):
+        return None
+    return f"give a whole number from 0 to {len(unloadings)}, the number of unloadings in the record"
+
+
+def _with_loop(stretches: Stretches, course: Course, inputs: CurveInputs) -> Stretches:
+    unloadings, force_N = stretches.unloadings, course.force.smooth
+    if inputs.use_loop is None or loop_problem(unloadings, inputs.use_loop):
+        chosen = choose_loop(unloadings, force_N, course.f_max_N, inputs.f_est_N)
+    else:
+        chosen = int(inputs.use_loop) - 1 if inputs.use_loop else None
+    seatings = chosen or 0
+    if chosen is None:
+        while unloadings[seatings:] and is_seating(
+            unloadings[seatings:], force_N, course.f_max_N, inputs.f_est_N
+        ):
+            seatings += 1
+    loading_start = unloadings[seatings - 1].reloading_start if seatings else stretches.start
+    if loading_start >= stretches.peak:
+        loading_start = stretches.start
+    return replace(
+        stretches, loading_start=loading_start, loop=None if chosen is None else unloadings[chosen]
+    )

@@ -1,0 +1,172 @@
+"""The two ends of a hold, from the force alone."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pipeline.arrays import Array, first_true, last_true
+from pipeline.curve.clock import index_after, index_before
+from pipeline.curve.noise import Trace
+from pipeline.curve.signal import crossing
+
+_ARRIVAL_TILT = 0.45
+"""Of the ramp's slope: between that ramp and a level hold, with room for hum on both."""
+_DEPARTURE_TILT = 0.6
+"""Of the next ramp's slope. Relaxation falls too, but more slowly by the hold's end."""
+_SHORTEST_HOLD = 0.05
+"""Of the time from high on the one ramp to well down the other."""
+_RINGING_SPAN = 0.06
+"""Of the time that the ramp takes for the loop's height: a controller rings out within a few seconds."""
+_LEAST_OVERSHOOT = 0.012
+"""Of the loop's height."""
+_CANDIDATES = 41
+_FITTED_SAMPLES = 300
+
+
+@dataclass(frozen=True)
+class _Turn:
+    """The force from high on a rising ramp to well down the falling one."""
+
+    time: Array
+    smooth_N: Array
+    raw_N: Array
+    top: int
+    rise: float
+    fall: float
+    height_N: float
+
+
+def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N: float) -> tuple[int, int]:
+    """The ends of the hold around `top`, between a rising ramp after `start` and a falling one before `end`.
+
+    Tilted by a part of a ramp's slope, the force has its maximum where that ramp meets the hold, whether the
+    hold is level or relaxes.
+    """
+    first, turn = _turn(clock, force, start, top, end, base_N)
+    time, values = turn.time, turn.smooth_N
+    arrival = values - _ARRIVAL_TILT * turn.rise * time
+    departure = values - _DEPARTURE_TILT * turn.fall * time
+    left = int(arrival[: turn.top + 1].argmax())
+    rung_out = _rung_out(turn, force, left)
+    right = rung_out + int(departure[rung_out:].argmax())
+    if _is_rounded_tip(turn, force, left, right):
+        tip = first + left + int(turn.raw_N[left : max(right, turn.top) + 1].argmax())
+        return tip, tip
+    lasts = right - left >= max(3, 2 * force.window) and time[right] - time[left] > _SHORTEST_HOLD * np.ptp(
+        time
+    )
+    if not lasts or _slope(time, values, (left + 2 * right) / 3, right) <= _DEPARTURE_TILT * turn.fall:
+        corner = first + _sharpen(turn, force, values, turn.top, 0, len(values) - 1)
+        return corner, corner
+    middle = (left + right) // 2
+    arrived = _before_overshoot(turn, force, left)
+    if arrived is None:
+        arrived = _sharpen(turn, force, arrival, left, 0, middle)
+    return first + arrived, first + _sharpen(turn, force, departure, right, middle, len(values) - 1)
+
+
+def _turn(clock: Array, force: Trace, start: int, top: int, end: int, base_N: float) -> tuple[int, _Turn]:
+    values = force.smooth
+    height_N = values[top] - base_N
+
+    def rising_through(share: float) -> float:
+        below = last_true(values[start : top + 1] < base_N + share * height_N)
+        if below is None:
+            return start
+        return crossing(values, base_N + share * height_N, start + below, top) or top
+
+    def falling_through(share: float) -> float:
+        found = crossing(-values[top : end + 1], -(base_N + share * height_N))
+        return end if found is None else top + found
+
+    on_rise, on_fall = rising_through(0.55), falling_through(0.25)
+    rise = _slope(clock, values, on_rise, rising_through(0.82))
+    fall = _slope(clock, values, falling_through(0.6), on_fall)
+    span = slice(int(on_rise), min(end, int(on_fall) + 1) + 1)
+    return span.start, _Turn(
+        clock[span], values[span], force.raw[span], top - span.start, rise, fall, height_N
+    )
+
+
+def _slope(time: Array, values: Array, first: float, last: float) -> float:
+    """Between two fractional indices."""
+    ends = np.array([first, last])
+    span = np.arange(int(first), min(int(last) + 2, len(time)))
+    duration = np.diff(np.interp(ends, span, time[span]))[0]
+    return float(np.diff(np.interp(ends, span, values[span]))[0] / duration) if duration > 0 else 0.0
+
+
+def _ringing_time(turn: _Turn) -> float:
+    return _RINGING_SPAN * turn.height_N / turn.rise if turn.rise > 0 else 0.0
+
+
+def _rung_out(turn: _Turn, force: Trace, tip: int) -> int:
+    """The bottom of the first swing after an overshoot, whose tip could pass for the hold's end."""
+    after_N = turn.smooth_N[tip : index_after(turn.time, tip, _ringing_time(turn)) + 1]
+    rebound_N = after_N - np.minimum.accumulate(after_N)
+    swung = first_true(rebound_N > _LEAST_OVERSHOOT / 2 * turn.height_N + 6 * force.smooth_noise)
+    if swung is not None:
+        return tip + int(after_N[:swung].argmin())
+    falls_N = after_N[0] - after_N + turn.fall * (turn.time[tip : tip + len(after_N)] - turn.time[tip])
+    # A force that first falls faster than the ramp ahead, and then less, has not reached that ramp.
+    if falls_N.max() > 2 * _LEAST_OVERSHOOT * turn.height_N + 6 * force.smooth_noise:
+        return tip + int(falls_N.argmax())
+    return tip
+
+
+def _before_overshoot(turn: _Turn, force: Trace, tip: int) -> int | None:
+    """Where the ramp reached the hold's level, if the controller then shot past it."""
+    time, reach = turn.time, _ringing_time(turn)
+    since = min(index_before(time, tip, reach), max(0, tip - 3))
+    least_N = _LEAST_OVERSHOOT * turn.height_N + 5 * force.smooth_noise
+    above_ramp_N = turn.smooth_N[since : tip + 1] - turn.rise * time[since : tip + 1]
+    on_ramp_N = np.median(above_ramp_N[: max(1, len(above_ramp_N) // 2)])
+    excess_N = above_ramp_N.max() - on_ramp_N
+    if excess_N > least_N:
+        before_N = above_ramp_N[: above_ramp_N.argmax()]
+        return since + (last_true(before_N <= on_ramp_N + 0.2 * excess_N) or 0)
+    after_N = turn.smooth_N[tip : index_after(time, tip, 3 * reach) + 1]
+    swung = first_true(after_N - np.minimum.accumulate(after_N) > least_N + 3 * force.noise.beat)
+    if swung is None:
+        return None
+    # It ran on at the ramp's own pace. The first swing is centred a little above the middle of tip and trough.
+    level_N = 0.4 * after_N[0] + 0.6 * after_N[:swung].min()
+    return last_true(turn.smooth_N[: tip + 1] <= level_N)
+
+
+def _is_rounded_tip(turn: _Turn, force: Trace, left: int, right: int) -> bool:
+    """The tip of a cycle is brief, and goes on rising for a good part of what seems its hold."""
+    held, climbing = turn.time[right] - turn.time[left], turn.time[turn.top] - turn.time[left]
+    gained_N = turn.smooth_N[turn.top] - turn.smooth_N[left]
+    return bool(
+        0.2 * held <= climbing
+        and held < 0.15 * np.ptp(turn.time)
+        and gained_N > max(0.08 * turn.rise * climbing, 2 * force.smooth_noise)
+    )
+
+
+def _sharpen(turn: _Turn, force: Trace, tilted: Array, guess: int, low: int, high: int) -> int:
+    """Among the samples that noise leaves in doubt, the one where two fitted curves meet best."""
+    doubt_N = 5 * force.smooth_noise + 3 * min(force.noise.beat, _LEAST_OVERSHOOT * turn.height_N)
+    doubtful = low + np.flatnonzero(tilted[low : high + 1] >= tilted[guess] - doubt_N)
+    earliest = max(low + 1, doubtful[0] - force.window // 2)
+    latest = min(high - 1, doubtful[-1] + force.window // 2)
+    if latest <= earliest:
+        return guess
+    margin = max(8, 3 * (latest - earliest))
+    first, last = max(low, earliest - margin), min(high, latest + margin)
+    stride = max(1, (last - first) // _FITTED_SAMPLES)
+    span = slice(first, last + 1, stride)
+    x = (turn.time[span] - turn.time[guess]) / (turn.time[last] - turn.time[first])
+    y = (turn.raw_N if stride == 1 else turn.smooth_N)[span] - turn.raw_N[guess]
+    if len(x) < 8:
+        return guess
+    candidates = np.unique(np.linspace(earliest, latest, _CANDIDATES).round().astype(int))
+    corners = (turn.time[candidates] - turn.time[guess]) / (turn.time[last] - turn.time[first])
+    distance = x - corners[:, None]
+    before, after = np.minimum(distance, 0), np.maximum(distance, 0)
+    design = np.stack([np.ones_like(distance), before, before**2, after, after**2], axis=1)
+    moments = design @ y
+    normal = design @ design.transpose(0, 2, 1) + 1e-12 * np.eye(5)
+    explained = (np.linalg.solve(normal, moments[..., None])[..., 0] * moments).sum(axis=1)
+    return int(candidates[explained.argmax()])
