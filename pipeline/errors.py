@@ -1,5 +1,10 @@
 """Errors whose message is written for the user: the cause, then the fix."""
 
+from typing import Literal
+
+Cause = Literal["role", "unit", "calibration", "settings", "no_curve", "table", "other"]
+"""Why a log is refused. [channels] mends the first four; a `table` describes tests, and is no log."""
+
 
 class LoadslipError(Exception):
     """Something that the user can mend."""
@@ -7,6 +12,10 @@ class LoadslipError(Exception):
 
 class LogError(LoadslipError):
     """A file cannot be read or evaluated."""
+
+    def __init__(self, *message: object, cause: Cause = "other") -> None:
+        super().__init__(*message)
+        self.cause = cause
 
 
 class SettingsError(LoadslipError):

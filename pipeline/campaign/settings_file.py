@@ -76,6 +76,9 @@ def for_series(settings: Settings, series: str) -> tuple[SeriesSettings, dict[st
             # A series that measures in another way does not inherit the campaign's gauges.
             for role in ("axial", "lateral", "rotation") if "displacement" in changes else ("displacement",):
                 section.pop(role, None)
+        if changes.keys() & {"force", "force_sum"}:
+            section.pop("force", None)
+            section.pop("force_sum", None)
         for key, value in changes.items():
             section[key] = section.get(key, {}) | value if isinstance(value, dict) else value
     try:

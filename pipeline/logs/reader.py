@@ -1,22 +1,26 @@
 """A log as channels in N, mm, s, Nmm and degrees: one record for each specimen in it."""
 
-from collections import Counter
-from dataclasses import dataclass, field
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.arrays import Array, Mask
 from pipeline.errors import LogError
-from pipeline.logs.channels.refusal import key_for
-from pipeline.logs.channels.roles import GAUGE_ROLES, Roles, assign_roles, find_columns
+from pipeline.logs.channels.calibration import scale_factors
+from pipeline.logs.channels.clocks import Timing, find_timing
+from pipeline.logs.channels.lookup import GAUGE_ROLES, key_for
+from pipeline.logs.channels.question import question_of
+from pipeline.logs.channels.refusal import refusal
+from pipeline.logs.channels.roles import Roles, find_roles
 from pipeline.logs.channels.signals import is_dead
+from pipeline.logs.sheets import in_sheet, read_tables
+from pipeline.logs.specimens import MIN_ROWS, refuse_stacked_tests, side_by_side
 from pipeline.logs.table.curve_rows import name_lines
-from pipeline.logs.table.text_table import LogColumn, Table, read_table
+from pipeline.logs.table.text_table import LogColumn, Table
+from pipeline.refusals import COLUMN_LIST
 from pipeline.settings import Channels
 
-MIN_ROWS = 10
 _SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", " ": "spaces", "|": "bar"}
 
 
@@ -81,108 +85,101 @@ class Record:
 def read_records(
     content: bytes, channels: Channels, *, code_page: str | None = None, allow_bending: bool = False
 ) -> list[Record]:
-    table = read_table(content, code_page=code_page, decimal=channels.decimal)
-    groups = _specimens_side_by_side(table.columns, channels)
-    return [
-        _record(name, table, columns, assign_roles(columns, channels, allow_bending=allow_bending), channels)
-        for name, columns in groups.items()
-    ]
+    records = []
+    for sheet, table in read_tables(content, channels, code_page).items():
+        try:
+            for title, columns in side_by_side(table.columns, channels).items():
+                roles = find_roles(columns, channels, allow_bending=allow_bending)
+                if not roles.are_settled:
+                    raise refusal(question_of(roles), channels)
+                record = _record(table, roles, channels, beside_others=bool(title))
+                records.append(replace(record, name=" ".join(filter(None, (sheet, title)))))
+        except LogError as error:
+            raise in_sheet(sheet, error if code_page else _with_encoding_hint(error, table)) from None
+    return _without_repeated_sheets(records) if sheet else records
 
 
-def _specimens_side_by_side(columns: list[LogColumn], channels: Channels) -> dict[str, list[LogColumn]]:
-    """The columns of each specimen. Specimens repeat the names of their load and their slip."""
-    present = [column for column in columns if column.name or not is_dead(column.values)]
-    counts = Counter((column.name, column.unit) for column in present)
-    repeated = [column for column in present if counts[column.name, column.unit] > 1]
-    dimensions = {column.unit.dimension for column in repeated if column.unit}
-    starts = [
-        index
-        for index, column in enumerate(repeated)
-        if (column.name, column.unit) == (repeated[0].name, repeated[0].unit)
-    ]
-    groups = [repeated[start:end] for start, end in pairwise([*starts, len(repeated)])]
-    alike = len({tuple((column.name, column.unit) for column in group) for group in groups}) == 1
-    by_number = any(isinstance(name, int) for name in (*channels.force, *channels.moment))
-    named_load = any(find_columns(repeated, name) for name in channels.force)
-    if (
-        not alike
-        or by_number
-        or not (dimensions >= {"force", "length"} or dimensions >= {"moment", "angle"} or named_load)
-    ):
-        return {"": columns}
-    if len(groups[0]) < 2:
-        return {"": columns}
-    shared = [column for column in present if counts[column.name, column.unit] == 1]
-    titles = [next((column.title for column in group if column.title), "") for group in groups]
-    if not all(titles) or len(set(titles)) < len(titles):
-        titles = [f"{title} {number}".strip() for number, title in enumerate(titles, 1)]
-    filled = {
-        title: group
-        for title, group in zip(titles, groups, strict=True)
-        if not all(is_dead(c.values) for c in group)
-    }
-    return {title: group + shared for title, group in filled.items()} or {"": columns}
+def _with_encoding_hint(error: LogError, table: Table) -> LogError:
+    if not table.has_guessed_names:
+        return error
+    hint = (
+        f"It was read as {table.encoding}. If the names below are garbled, write its code page at the top of "
+        'campaign.toml, as in encoding = "cp1250".'
+    )
+    return LogError(str(error).replace(COLUMN_LIST, f"{hint}\n{COLUMN_LIST}"), cause=error.cause)
 
 
-def _record(name: str, table: Table, columns: list[LogColumn], roles: Roles, settings: Channels) -> Record:
-    loads = roles.columns.get("force") or roles.columns["moment"]
-    gauges = [column for role in (*GAUGE_ROLES, "angle") for column in roles.columns.get(role, [])]
-    for load in loads:
+def _without_repeated_sheets(records: list[Record]) -> list[Record]:
+    """A sheet that works on another's readings is no second test."""
+    kept: dict[bytes, Record] = {}
+    for record in records:
+        measured = [channels[0].values for role, channels in record.channels.items() if role != "time"]
+        first = kept.setdefault(np.round(measured, 6).tobytes(), record)
+        if first is not record:
+            first.notes.append(f"{record.name} repeats the curve of {first.name}, and is not used.")
+    distinct = list(kept.values())
+    return distinct if len(distinct) > 1 else [replace(distinct[0], name="")]
+
+
+def _record(table: Table, roles: Roles, settings: Channels, *, beside_others: bool) -> Record:
+    for load in roles.loads:
         if is_dead(load.values):
-            raise LogError(f"Its column '{load.label}' has no signal. Name another one under [channels].")
-    usable = np.logical_and.reduce([np.isfinite(load.values) for load in loads])
+            raise LogError(
+                f"Its column '{load.label}' has no signal. Name another one under [channels].", cause="role"
+            )
+    timing = find_timing(roles, settings)
+    for role, named in roles.columns.items():
+        roles.columns[role] = [timing.resampled.get(column.number, column) for column in named]
+    usable = np.logical_and.reduce([np.isfinite(load.values) for load in roles.loads])
+    if timing.in_time is not None:
+        usable &= timing.in_time
     if usable.sum() < MIN_ROWS:
         raise LogError(
             f"Its curve has only {usable.sum()} rows, and {MIN_ROWS} are needed. Export the whole test."
         )
-    incomplete = _incomplete_rows(usable, gauges, beside_others=bool(name))
-    notes = table.notes + roles.notes
+    refuse_stacked_tests(table, roles, has_time=timing.time is not None)
+    incomplete = _incomplete_rows(usable, roles.gauges, timing, beside_others=beside_others)
+    notes = table.notes + roles.notes + timing.notes
     if incomplete.any():
         lines = [table.line_indices[index] for index in np.flatnonzero(incomplete)]
         notes.append(f"{len(lines)} row(s) lack a readable value, at {name_lines(lines)}.")
-    _refuse_stacked_tests(table, gauges[0])
-    scales = {
-        column.number: factor
-        for key, factor in settings.scale.items()
-        for column in find_columns(columns, key)
+    layout = {
+        "encoding": table.encoding,
+        "separator": _SEPARATOR_NAMES.get(table.separator, table.separator),
+        "decimal": table.decimal,
     }
-    keep = slice(None) if usable.all() else usable
+    kept_rows = None if usable.all() else usable
+    channels = _channels(roles, timing.time, settings, kept_rows)
+    return Record("", channels, int(incomplete.sum()), roles.machine_travel, notes, layout, kept_rows)
+
+
+def _channels(
+    roles: Roles, time: LogColumn | None, settings: Channels, kept_rows: Mask | None
+) -> dict[str, list[Channel]]:
+    scales = scale_factors(roles.file_columns, settings)
 
     def channel(column: LogColumn) -> Channel:
         assert column.unit
-        values = column.values[keep] * column.unit.factor
-        return Channel(column.label, key_for(column, columns), values, scales.get(column.number))
+        values = column.values if kept_rows is None else column.values[kept_rows]
+        key = key_for(column, roles.file_columns)
+        return Channel(column.label, key, values * column.unit.factor, scales.get(column.number))
 
-    order = [role for role in ("time", "force", "moment", *GAUGE_ROLES, "angle") if role in roles.columns]
-    layout = {
-        "encoding": table.encoding,
-        "separator": _SEPARATOR_NAMES[table.separator],
-        "decimal": table.decimal,
-    }
-    channels = {role: [channel(column) for column in roles.columns[role]] for role in order}
-    kept_rows = None if usable.all() else usable
-    return Record(name, channels, int(incomplete.sum()), roles.machine_travel, notes, layout, kept_rows)
+    channels = {"time": [channel(time)]} if time else {}
+    if cells := [channel(column) for column in roles.columns.get("force_sum", [])]:
+        total = np.sum([cell.values for cell in cells], axis=0)
+        channels["force"] = [Channel(" + ".join(cell.name for cell in cells), cells[0].key, total)]
+    for role in ("force", "moment", *GAUGE_ROLES, "angle"):
+        if role in roles.columns:
+            channels[role] = [channel(column) for column in roles.columns[role]]
+    return channels
 
 
-def _incomplete_rows(usable: Mask, gauges: list[LogColumn], *, beside_others: bool) -> Mask:
+def _incomplete_rows(usable: Mask, gauges: list[LogColumn], timing: Timing, *, beside_others: bool) -> Mask:
     read = [np.isfinite(gauge.values) for gauge in gauges if not is_dead(gauge.values)]
     incomplete = ~np.logical_and.reduce([usable, *read])
+    if timing.in_time is not None:
+        incomplete &= timing.in_time
     if beside_others:
         # Below a shorter specimen the cells are empty, and rightly so.
         incomplete[np.flatnonzero(np.logical_or.reduce([usable, *read]))[-1] + 1 :] = False
     return incomplete
-
-
-def _refuse_stacked_tests(table: Table, gauge: LogColumn) -> None:
-    """A repeated header may continue a curve, but not if the slip starts again."""
-    if is_dead(gauge.values):
-        return
-    values = gauge.values
-    for row in table.resumed_at:
-        if 0 < row < len(values) and abs(values[row] - values[row - 1]) > 0.3 * (
-            np.nanmax(values) - np.nanmin(values)
-        ):
-            raise LogError(
-                f"It holds several tests below each other: the slip starts again at line "
-                f"{table.line_indices[row] + 1}. Save each test as a file of its own."
-            )

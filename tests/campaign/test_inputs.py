@@ -91,7 +91,7 @@ def test_the_template_is_valid_with_every_line_switched_on(tmp_path):
     text = "\n".join(
         line.removeprefix("# ")
         for line in settings_template().splitlines()[1:]
-        if not line.startswith("# displacement")
+        if not line.startswith(("# displacement", "# force_sum"))
     )
     assert (
         results_of(

@@ -1,100 +1,130 @@
-"""The message for a log whose columns are in doubt: the cause, its columns, and a block to paste."""
+"""The message for a log whose columns are in doubt: the cause, its columns, and a block to paste.
 
-import json
-import re
-
-import numpy as np
+The block holds what there is evidence for, and a ? for the rest. No log is evaluated while a ? is left.
+"""
 
 from pipeline.errors import LogError
-from pipeline.logs.channels.signals import is_dead
+from pipeline.logs.channels.lookup import key_for, list_columns, toml_value
+from pipeline.logs.channels.question import Question
+from pipeline.logs.channels.roles import has_unit
 from pipeline.logs.table.text_table import LogColumn
+from pipeline.settings import Channels
 
-_MAX_LISTED = 40
-_EXAMPLE_UNITS = {"force": "N, kN or lbf", "moment": "Nm or Nmm", "angle": "deg or rad", "time": "s"}
-_NAME_HINTS = {
-    "time": "time|zeit|temps|tiempo|tempo",
-    "force": "force|load|kraft|last|charge|fuerza|forza",
-    "displacement": "disp|weg|slip|travel|stroke|extens|plac",
-    "moment": "moment",
-    "angle": "angle|winkel|phi",
+_OPEN = '"?"'
+_MAX_OFFERED = 8
+_EXAMPLE_UNITS = {"moment": "Nm or Nmm", "angle": "deg or rad"} | dict.fromkeys(
+    ("force", "force_sum"), "N, kN, kgf or lbf"
+)
+_RIG_ROLES = {
+    "axial": "the pair along the screw, over it",
+    "lateral": "the pair across the screw",
+    "rotation": "the pair along the screw, beside it",
 }
 
 
-def list_columns(columns: list[LogColumn]) -> str:
-    lines = ["Its columns are:"]
-    for column in columns[:_MAX_LISTED]:
-        unit = column.unit.symbol if column.unit else "no known unit"
-        extent = f"{np.fmin.reduce(column.values):.5g} to {np.fmax.reduce(column.values):.5g}"
-        lines.append(
-            f"  {column.number}. {column.name or '(no name)'}: {unit}, "
-            f"{'no signal' if is_dead(column.values) else extent}"
-        )
-    if len(columns) > _MAX_LISTED:
-        lines.append(f"  and {len(columns) - _MAX_LISTED} more")
-    return "\n".join(lines)
-
-
-def key_for(column: LogColumn, columns: list[LogColumn]) -> str | int:
-    """How settings can name the column without doubt."""
-    return (
-        column.name
-        if column.name and sum(other.name == column.name for other in columns) == 1
-        else column.number
-    )
-
-
-def toml_value(value: str | int) -> str:
-    return json.dumps(value, ensure_ascii=False)
-
-
-def refusal(
-    columns: list[LogColumn], decided: dict[str, list[LogColumn]], undecided: dict[str, list[LogColumn]]
-) -> LogError:
-    causes, block = [], ["[channels]"]
-    chosen = dict(decided)
-    for role, candidates in undecided.items():
-        if candidates:
-            causes.append(f"{len(candidates)} columns could be the {role}.")
-            chosen[role] = [max(candidates, key=_extent) if role == "force" else candidates[0]]
-        else:
-            causes.append(f"No column with a signal and a known unit can be the {role}.")
-            chosen[role] = _likeliest(role, columns, chosen)
-    without_unit = []
-    for role, named in chosen.items():
-        keys = [toml_value(key_for(column, columns)) for column in named] or ['"?"']
-        others = [
-            toml_value(key_for(other, columns)) for other in undecided.get(role, []) if other is not named[0]
-        ]
-        remark = f"  # or {', '.join(others[:8])}" if others else ""
-        block.append(f"{role} = {keys[0] if len(keys) == 1 else '[' + ', '.join(keys) + ']'}{remark}")
-        without_unit += [(role, column) for column in named if column.unit is None]
-    if without_unit:
-        if not causes:
-            causes.append(f"It states no unit for {', '.join(column.label for _, column in without_unit)}.")
-        entries = ", ".join(
-            f'{toml_value(str(key_for(column, columns)))} = "?"' for _, column in without_unit
-        )
-        hints = dict.fromkeys(
-            f"{role}: {_EXAMPLE_UNITS.get(role, 'mm, m or in')}" for role, _ in without_unit
-        )
-        block.append(f"units = {{ {entries} }}  # {'; '.join(hints)}")
-    todo = "check the columns, replace each ?" if '"?"' in "".join(block) else "check the columns"
+def refusal(question: Question, channels: Channels) -> LogError:
+    block = "\n".join(["[channels]", *_role_lines(question), *_unit_lines(question, channels)])
+    for name in ("time", "decimal"):
+        if (value := getattr(channels, name)) is not None:
+            block += f"\n{name} = {toml_value(value)}"
+    place = "in place of the [channels] that it has, " if channels != Channels() else ""
+    todo = "replace each ?" if _OPEN in block else "check the columns"
     return LogError(
-        f"{' '.join(causes)}\n{list_columns(columns)}\n"
-        f"Paste this into the campaign's campaign.toml, {todo} and run again:\n\n" + "\n".join(block)
+        f"{' '.join([*question.reasons, *_unit_reasons(question)])}\n{list_columns(question.columns)}\n"
+        f"Paste this into the campaign's campaign.toml, {place}{todo} and run again:\n\n{block}",
+        cause=question.cause,
     )
 
 
-def _extent(column: LogColumn) -> float:
-    return float(np.nanmax(np.abs(column.values))) * (column.unit.factor if column.unit else 1)
+def _unit_reasons(question: Question) -> list[str]:
+    unusable = [column for _, column in question.without_unit]
+    reasons = []
+    if unstated := [column.label for column in unusable if not column.unit and not column.doubt]:
+        reasons.append(f"It states no unit for {', '.join(unstated)}.")
+    for column in unusable:
+        why = f": {column.doubt}" if column.doubt else ""
+        if column.unit:
+            reasons.append(f"'{column.label}' is in {column.unit.symbol}, and needs a calibration{why}.")
+        elif column.doubt:
+            reasons.append(f"The unit of '{column.label}' is in doubt{why}.")
+    return reasons
 
 
-def _likeliest(role: str, columns: list[LogColumn], chosen: dict[str, list[LogColumn]]) -> list[LogColumn]:
-    """A proposal for the user to check: by name, or else by the order time, displacement, force."""
-    used = {column.number for named in chosen.values() for column in named}
-    free = [c for c in columns if c.unit is None and c.number not in used and not is_dead(c.values)]
-    named = [column for column in free if re.search(_NAME_HINTS[role], column.name, re.IGNORECASE)]
-    if role in ("force", "moment"):
-        # A load rises and falls, where time and travel only rise.
-        return named[:1] or sorted(free, key=lambda column: np.mean(np.diff(column.values) < 0))[-1:]
-    return named[:1] or free[-1:]
+def _keys(columns: list[LogColumn], question: Question) -> str:
+    keys = [key_for(column, question.columns) for column in columns]
+    return toml_value(keys[0] if len(keys) == 1 else keys)
+
+
+def _role_lines(question: Question) -> list[str]:
+    lines = [f"{role} = {_keys(named, question)}" for role, named in question.proposed.items()]
+    for role, candidates in question.asked.items():
+        offered = ", ".join(_keys([column], question) for column in candidates[:_MAX_OFFERED])
+        line = f"{role} = {_OPEN}  # " + (f"one of {offered}" if offered else "a column's name or number")
+        if role == "displacement":
+            lines += _gauge_lines(question, line)
+            continue
+        lines.append(line)
+        if role == "force" and len(candidates) > 1:
+            lines.append(f"# Or, if these cells share the load: force_sum = {_keys(candidates, question)}")
+    return lines
+
+
+def _gauge_lines(question: Question, single: str) -> list[str]:
+    lines = []
+    if question.twins:
+        pairs = ", ".join(_keys(pair, question) for pair in question.twins)
+        lines.append(f"# Twins that move together, to be given as a list: {pairs}")
+    count = len(question.gauges)
+    if count in (4, 6) and question.twins:
+        roles = list(_RIG_ROLES)[: count // 2]
+        lines += [f"{role} = {_OPEN}  # {_RIG_ROLES[role]}" for role in roles]
+        return [
+            *lines,
+            "# Or, if all gauges lie along the load, one line in place of these: displacement = [...]",
+        ]
+    lines.append(single)
+    if count > 2:
+        lines.append("# Or, for gauges along and across a screw, in its place: axial, lateral and rotation")
+    return lines
+
+
+def _unit_lines(question: Question, channels: Channels) -> list[str]:
+    """With the entries that the settings have, so that the block can take their place."""
+    units = {key: toml_value(unit) for key, unit in channels.units.items()}
+    scale = {key: f"{factor:.12g}" for key, factor in channels.scale.items()}
+    needed = [(role, str(key_for(each, question.columns)), [each]) for role, each in question.without_unit]
+    for role, candidates in question.asked.items():
+        if not candidates or not all(map(has_unit, candidates)):
+            needed += _units_of_open_role(role, candidates, question)
+    hints = {}
+    for role, key, columns in needed:
+        if key not in units and not any(column.bare_name in units for column in columns):
+            units[key] = _OPEN
+        hints[role] = f"{role}: {_EXAMPLE_UNITS.get(role, 'mm, m or in')}"
+        has_factor = key in scale or any(column.bare_name in scale for column in columns)
+        if not has_factor and any(column.unit or "factor" in column.doubt for column in columns):
+            scale[key] = _OPEN
+    lines = []
+    if units:
+        lines.append(
+            f"units = {_inline_table(units)}" + (f"  # {'; '.join(hints.values())}" if hints else "")
+        )
+    if scale:
+        remark = "  # so many of those units for a reading of 1" if _OPEN in scale.values() else ""
+        lines.append(f"scale = {_inline_table(scale)}{remark}")
+    return lines
+
+
+def _units_of_open_role(
+    role: str, candidates: list[LogColumn], question: Question
+) -> list[tuple[str, str, list[LogColumn]]]:
+    if role == "displacement" and len(question.gauges) in (4, 6) and question.twins:
+        return [(role, str(key_for(each, question.columns)), [each]) for each in question.gauges]
+    unusable = [column for column in question.columns if not has_unit(column)]
+    are_all_signals = unusable and all(column.unit for column in unusable)
+    # While the column is not known, the role stands for it.
+    return [(role, role, candidates or (unusable if are_all_signals else []))]
+
+
+def _inline_table(entries: dict[str, str]) -> str:
+    return "{ " + ", ".join(f"{toml_value(key)} = {value}" for key, value in entries.items()) + " }"

@@ -1,5 +1,6 @@
-"""Telling measured values from the marks that loggers write in their place."""
+"""Telling measured values from noise, and from the marks that loggers write in their place."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,34 +8,71 @@ import numpy as np
 from pipeline.arrays import Array
 from pipeline.logs.table.text_table import LogColumn
 
-_NO_SIGNAL_MARKS = np.array(
-    [999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 32767, 32768, 99999, 99999.9, 999999, 1e6, 9999999]
-)
+_MARK_DIGITS = re.compile(r"[1-8]?9{3,}|8{4,}|7{4,}|3276[78]|6553[56]|838860[78]|214748364[78]")
+"""Runs of one digit, and the ends of 16, 24 and 32 bits, wherever the decimal mark stands."""
 _IMPOSSIBLE = {"length": 1e5, "force": 1e9, "moment": 1e13, "angle": 1e5}
+_MIN_MARK = 99
+_MARK_GAP = 0.2
+"""A usual mark must lie this far from every other value, as a share of their range."""
+_UNUSUAL_MARK_GAP = 3
+_UNUSUAL_MARK_ROWS = 3
+"""Any value is a mark if it lies that far off and recurs to the last digit. Fewer rows are a spike."""
+_MAX_MARKS = 4
+_ROUGH = 0.8
+"""Steps as large as this share of the scatter mean no order in time. White noise has 1.4, a test under 0.4."""
 
 
 def without_no_signal(column: LogColumn) -> LogColumn:
     """The column with NaN for impossible values, and for marks such as -9999 that stand apart."""
     values, unit = column.values, column.unit
+    if unit and unit.dimension == "time" and values[0] >= 0 and (values[1:] >= values[:-1]).all():
+        return column
     limit = _IMPOSSIBLE.get(unit.dimension, 1e15) / unit.factor if unit else 1e15
-    if not max(np.fmax.reduce(values), -np.fmin.reduce(values)) < limit:
+    extremes = _extremes(values)
+    if not max(extremes[1], -extremes[0]) < limit:
         values = np.where(np.abs(values) < limit, values, np.nan)
-    for _ in range(4):
-        extremes = np.fmin.reduce(values), np.fmax.reduce(values)
-        marks = [
-            value for value in extremes if abs(value) in _NO_SIGNAL_MARKS and _stands_apart(values, value)
-        ]
+        extremes = _extremes(values)
+    for _ in range(_MAX_MARKS):
+        marks = [value for value in extremes if _is_mark(values, value)]
         if not marks:
             break
         values = np.where(values == marks[0], np.nan, values)
+        extremes = _extremes(values)
     return column if values is column.values else replace(column, values=values)
 
 
-def _stands_apart(values: Array, mark: float) -> bool:
-    others = values[np.isfinite(values) & (values != mark)]
-    return not others.size or np.abs(others - mark).min() > 0.2 * np.ptp(others)
+def _extremes(values: Array) -> tuple[float, float]:
+    return float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+
+
+def _is_mark(values: Array, value: float) -> bool:
+    if not abs(value) >= _MIN_MARK:
+        return False
+    digits = f"{abs(value):.10g}".replace(".", "")
+    is_usual = abs(value) == 1e6 or bool(_MARK_DIGITS.fullmatch(digits))
+    if not is_usual and np.count_nonzero(values == value) < _UNUSUAL_MARK_ROWS:
+        return False
+    others = values[np.isfinite(values) & (values != value)]
+    if not others.size:
+        return is_usual
+    gap = np.abs(others - value).min()
+    if is_usual:
+        return bool(gap > _MARK_GAP * np.ptp(others))
+    return bool(gap > _UNUSUAL_MARK_GAP * np.abs(others).max())
 
 
 def is_dead(values: Array) -> bool:
     """Whether a channel has no values, or only ever one."""
     return not np.fmax.reduce(values) > np.fmin.reduce(values)
+
+
+def is_rough(values: Array) -> bool:
+    """Whether each value is unrelated to the one before, as in noise or in a list of results."""
+    known = values[np.isfinite(values)]
+    return len(known) < 3 or bool(np.diff(known).std() > _ROUGH * known.std())
+
+
+def rises_evenly(values: Array) -> bool:
+    """As a clock or a counter does."""
+    steps = np.diff(values[np.isfinite(values)])
+    return len(steps) > 1 and bool(steps.min() > 0 and np.ptp(steps) < 0.05 * steps.mean())

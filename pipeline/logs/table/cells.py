@@ -54,8 +54,10 @@ def _count(mask: pa.ChunkedArray) -> int:
 
 def _numbers(column: pa.ChunkedArray, valid: pa.ChunkedArray, mark: str) -> Array:
     text = pc.replace_substring_regex(pc.if_else(valid, column, None), GROUP_MARKS[mark], "")
-    for written, plain in ((",", "."), ("−", "-"), ("D", "e"), ("d", "e")):
+    for written, plain in ((",", "."), ("−", "-"), ("–", "-"), ("D", "e"), ("d", "e")):
         text = pc.replace_substring(text, written, plain)
+    if _count(pc.ends_with(text, "-")):
+        text = pc.replace_substring_regex(text, "^(.*)-$", r"-\1")
     return pc.cast(text, pa.float64()).to_numpy()
 
 

@@ -9,6 +9,7 @@ from pipeline.errors import LogError
 from pipeline.logs.table.dialect import SPACES, Dialect, Line, filled_width
 from pipeline.logs.table.header import MAX_HEADER_LINES, Header, find_header
 from pipeline.logs.table.numbers import is_number
+from pipeline.logs.words import names_channels, names_results
 
 _SETTINGS_ROWS = 3
 _RIVAL_ROWS = 50
@@ -32,7 +33,10 @@ def find_curve(lines: list[str], dialect: Dialect) -> tuple[Block, list[str]]:
     kinds = [_kind(line, dialect) for line in lines]
     blocks = _blocks(lines, kinds, dialect)
     if not blocks:
-        raise LogError("No row of numbers was found in it. Export the force and the displacement as columns.")
+        raise LogError(
+            "No row of numbers was found in it. Export the force and the displacement as columns.",
+            cause="no_curve",
+        )
     curve = max(blocks, key=lambda block: (_has_load(block) and len(block.rows) >= 10, len(block.rows)))
     notes = []
     for block in blocks:
@@ -75,7 +79,8 @@ def numbers_reach(rows: list[list[str]]) -> int:
 
 
 def _has_load(block: Block) -> bool:
-    return any(unit and unit.dimension in ("force", "moment") for unit in block.header.units)
+    has_unit = any(unit and unit.dimension in ("force", "moment") for unit in block.header.units)
+    return has_unit and (len(block.rows) >= _RIVAL_ROWS or not names_results(block.header.names))
 
 
 def _kind(line: str, dialect: Dialect) -> Line:
@@ -102,12 +107,16 @@ def _blocks(lines: list[str], kinds: list[Line], dialect: Dialect) -> list[Block
         texts = [at for at in gap if kinds[at] is Line.TEXT]
         damaged = [at for at in gap if kinds[at] is Line.DAMAGED]
         last = blocks[-1] if blocks else None
+        if last and gap and len(last.rows) < _RIVAL_ROWS and names_results(last.header.names):
+            # A table of results lends nothing to the curve below it.
+            last = None
         if last and not texts and (cells == last.cells or len(damaged) == len(gap) or len(run) < 2):
             last.rows += damaged + run
             continue
         width = len(last.header.names) if last and cells == last.cells else numbers_reach(rows)
         header = find_header([lines[at] for at in gap[-MAX_HEADER_LINES:]], dialect, typical, width)
-        if last and (cells == last.cells or len(run) < 2) and not _is_new(header, last.header):
+        after_blank = any(kinds[at] is Line.BLANK for at in gap) and gap[-1] in texts
+        if last and (cells == last.cells or len(run) < 2) and not _is_new(header, last, after_blank):
             if any(header.names) and header.repeats(last.header):
                 last.resumed_at.append(len(last.rows))
                 last.rows += leading_damage(lines, run[0], dialect)
@@ -130,13 +139,24 @@ def _blocks(lines: list[str], kinds: list[Line], dialect: Dialect) -> list[Block
     return blocks
 
 
-def _is_new(header: Header, current: Header) -> bool:
+def _is_new(header: Header, last: Block, after_blank: bool) -> bool:
     """Whether the text is another table's header, not a remark or the same header again."""
-    if header.repeats(current):
+    current = last.header
+    if header.repeats(current) or (
+        any(header.names) and header.names == current.bare_names and not header.has_units
+    ):
         return False
     names = [name for name in header.names if name]
     distinct = len(set(names)) == len(names) > 1
-    return header.has_units or (distinct and (not current.has_units or bool(set(names) & set(current.names))))
+    if header.has_units or not distinct:
+        return header.has_units
+    ends_short_table = after_blank and len(last.rows) <= _SETTINGS_ROWS
+    return (
+        not current.has_units
+        or bool(set(names) & set(current.names))
+        or names_channels(names)
+        or ends_short_table
+    )
 
 
 def _are_settings(texts: list[int], lines: list[str], dialect: Dialect) -> bool:
@@ -161,7 +181,11 @@ def trailing_damage(lines: list[str], last_row: int, dialect: Dialect) -> list[i
     while end < len(lines) and _is_damaged_row(lines[end], dialect):
         end += 1
     # What is left of a last line that was cut short may hold no whole number.
-    if end == len(lines) - 1 and re.fullmatch(r"[-+\"\d\s.,:/;eE]+", lines[end]) and lines[end].strip():
+    if (
+        end == len(lines) - 1
+        and re.fullmatch(r"[-+\"\d\s.,:/;eE]+", lines[end])
+        and any(dialect.split(lines[end]))
+    ):
         end += 1
     return list(range(last_row + 1, end))
 
@@ -187,7 +211,8 @@ def regular_rows(lines: list[str], block: Block, dialect: Dialect) -> tuple[list
         # Where specimens of unequal length stand side by side, rows stay shorter to the end.
         ragged = dialect.separator != SPACES and (count == usual or (run >= 3 and count < width))
         for index in range(position, position + run):
-            surplus = filled[index] > width and not _only_remarks(rows[index], width)
+            # Side notes in a spreadsheet's spare columns shift no cell.
+            surplus = count != usual and filled[index] > width and not _only_remarks(rows[index], width)
             if surplus or (count < width and not ragged):
                 broken.append(index)
                 rows[index] = "\t" * (width - 1)

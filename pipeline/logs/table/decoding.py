@@ -1,11 +1,11 @@
 """A file's bytes as UTF-8 with LF or CRLF line ends, whatever it was saved as."""
 
 import codecs
-import re
 from pathlib import Path
 
 from pipeline.errors import LogError
 from pipeline.files import explain, retrying
+from pipeline.logs.table.code_pages import guess_code_page
 
 MAX_FILE_BYTES = 500 * 1000**2
 MAX_LINE_BYTES = 1000**2
@@ -25,17 +25,6 @@ _SIGNATURES = {
     b"TDSm": "a TDMS file",
 }
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
-# Short headers defeat statistical detection, but a lab's words in the right code page do not occur by chance.
-_TELLING_WORDS = {
-    "cp932": "荷重|変位|時間|試験|ストローク",
-    "gb18030": "载荷|位移|时间|试验|负荷|变形|力值",
-    "cp950": "荷重|位移|時間|試驗|負荷",
-    "cp949": "하중|변위|시간|시험",
-    "cp1251": "(?i)сила|нагрузка|время|усилие|перемещ|\\bкН\\b|\\bмм\\b",
-    "cp1250": "(?i)siła|obciąż|wydłuż|próbk|čas\\b|síla.*dráha|zatížen|erő\\b|idő\\b",
-    "cp850": "(?i)prüf|länge|träger|größe|höhe|déplac|\\bµm",
-    "mac_roman": "(?i)prüf|länge|träger|größe|höhe|déplac",
-}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -61,21 +50,23 @@ def to_utf8(content: bytes, code_page: str | None = None) -> tuple[bytes, str]:
         content = content.decode(encoding, "replace").encode("utf-8")
     elif content.startswith(codecs.BOM_UTF8):
         encoding = "utf-8-sig"
-    # A crash leaves zeros at the end of a file, and DOS programs an end-of-file mark.
+    # A crash leaves zeros at the end of a file.
     content = content.rstrip(b"\x00\x1a")
     _refuse_binary(content)
+    # DOS programs write an end-of-file mark, which a spreadsheet then saves as a cell.
+    content = content.replace(b"\x1a", b"")
     if not content.isascii():
         try:
             text = content.decode("utf-8")
         except UnicodeDecodeError:
-            encoding = "utf-8" if encoding else code_page or _guess_code_page(content)
+            encoding = "utf-8" if encoding else code_page or guess_code_page(content).name
             text = content.decode(encoding, "replace")
         content = text.replace("\ufeff", "").encode("utf-8")
     head = content[:65536]
     if head.count(b"\r") > head.count(b"\r\n") + head.endswith(b"\r") or b"\n" not in head:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not content or content.isspace():
-        raise LogError("It is empty. Export it again.")
+        raise LogError("It is empty. Export it again.", cause="no_curve")
     _refuse_long_lines(content)
     return content, encoding or "utf-8"
 
@@ -108,21 +99,3 @@ def _refuse_long_lines(content: bytes) -> None:
                 f"Line {number} is longer than the limit of 1 MB. Export it with a row per sample."
             )
         start = end + 1
-
-
-def _guess_code_page(content: bytes) -> str:
-    sample = b"\n".join(line for line in content[:262144].splitlines() if not line.isascii())[:20000]
-    # Legacy text hardly ever forms valid UTF-8 by chance, so that is UTF-8 with a stray byte.
-    as_utf8 = sample.decode("utf-8", "replace")
-    if 0 < 2 * as_utf8.count("\ufffd") <= sum(not each.isascii() for each in as_utf8):
-        return "utf-8"
-    for encoding, words in _TELLING_WORDS.items():
-        if re.search(words, sample.decode(encoding, "replace")):
-            return encoding
-    # Western text has its accents singly among ASCII letters; other scripts come in runs.
-    if not re.search(rb"[\x80-\xff]{4}", sample):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=[*list(_TELLING_WORDS)[:5], "cp1252", "cp1253"]).best()
-    return best.encoding if best else "cp1252"

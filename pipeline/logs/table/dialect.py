@@ -13,7 +13,9 @@ from pipeline.logs.table.numbers import is_clock, is_missing, is_number
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", SPACES, ",")
 _WEIGHTS = {SPACES: 0.9, ",": 0.8}
-_SPACED_CELL = re.compile(r'"[^"]*"|\d{1,4}[-./]\d\d?[-./]\d{1,4} \d+:\S+(?: [AP]M)?|[^ \t]+')
+_SPACED_CELL = re.compile(
+    r'"[^"]*"|\d{1,4}[-./]\d\d?[-./]\d{1,4} \d+:\S+(?: [AP]M)?|\+ +\d\S*|- \d\S*|[^ \t]+'
+)
 _SAMPLE_LINES = 24
 # These lines of a LabVIEW header have a number for each channel, like a row whose X column is empty.
 _LABVIEW_KEYS = {"Channels", "Samples", "X0", "Delta_X"}
@@ -95,7 +97,8 @@ def detect_dialect(text: bytes) -> Dialect:
     if not rows:
         raise LogError(
             "No table with at least two columns of numbers was found in it. Export the force and the "
-            "displacement as columns; if it is not a log, list it under ignore in campaign.toml."
+            "displacement as columns; if it is not a log, list it under ignore in campaign.toml.",
+            cause="no_curve",
         )
     if max(map(filled_width, rows)) > MAX_COLUMNS:
         raise too_many_columns()

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from pipeline.logs.table.dialect import SPACES, Dialect, Line, filled_width
 from pipeline.logs.table.numbers import is_missing, is_number
+from pipeline.logs.table.stated_units import stated_units
 from pipeline.logs.table.units import Unit, parse_unit, split_name
+from pipeline.logs.words import names_channels, names_results
 
 MAX_HEADER_LINES = 300
 _COMMENT_MARK = re.compile(r"^\s*(#+|//|%(?=\s*\w))[ ]*")
@@ -18,6 +20,12 @@ class Header:
     units: tuple[Unit | None, ...]
     titles: tuple[str, ...] = ()
     """The line above the names, which labels specimens that stand side by side."""
+    doubts: tuple[str, ...] = ()
+    """For each column, why a unit in its header is not trusted."""
+
+    @property
+    def bare_names(self) -> tuple[str, ...]:
+        return tuple(split_name(name)[0] for name in self.names)
 
     @property
     def has_units(self) -> bool:
@@ -56,35 +64,42 @@ def find_header(lines: list[str], dialect: Dialect, first_row: str, width: int) 
         ):
             named -= 1
         return Header(padded([] if named is None else rows[named]), (None,) * width)
+    if not on_its_own and at + 1 < len(rows) and _holds_only_units(rows[at + 1]):
+        at, on_its_own = at + 1, True
     if on_its_own:
         named = next((index for index in (at - 1, at + 1) if holds_names(index)), None)
         if named is None and len(rows[at]) < width:
             return Header(padded([]), (None,) * width)
         names = padded([] if named is None else rows[named])
-        units = [
-            parse_unit(cell) or _inline(name, cell)
-            for cell, name in zip(padded(rows[at]), names, strict=True)
-        ]
+        unit_cells = padded(rows[at])
         at = at if named is None else min(at, named)
     else:
         names = padded(rows[at])
-        units = [split_name(name)[1] for name in names]
-    return Header(names, tuple(units), padded(rows[at - 1]) if at else ())
+        unit_cells = padded([])
+    units, doubts = zip(*stated_units(names, unit_cells), strict=True)
+    return Header(names, units, padded(rows[at - 1]) if at else (), doubts)
 
 
-def _inline(name: str, unit_cell: str) -> Unit | None:
-    return split_name(name)[1] if is_missing(unit_cell) else None
+def _holds_only_units(row: list[str]) -> bool:
+    filled = [cell for cell in row if not is_missing(cell)]
+    return bool(filled) and len(row) > 1 and all(map(parse_unit, filled))
 
 
 def _line_with_units(rows: list[list[str]], dialect: Dialect, width: int) -> tuple[int | None, bool]:
     """The line that states most units, and whether it holds nothing else."""
     best: tuple[int, int | None, bool] = (0, None, False)
-    found_load = False
+    found_load = passed_numbers = False
+    highest = 0
     for index in reversed(range(len(rows))):
         row = rows[index]
         # Numbers above a header belong to another table, whose units are not ours.
-        if found_load and dialect.classify(row) in (Line.ROW, Line.DAMAGED):
+        has_numbers = dialect.classify(row) in (Line.ROW, Line.DAMAGED)
+        if index < highest or (found_load and has_numbers) or (passed_numbers and names_results(row)):
             break
+        passed_numbers |= any(map(is_number, row))
+        if not highest and len(row) >= width and names_channels(row):
+            # The units stand no higher than on the line above the curve's own names.
+            highest = index - 1 if index and _holds_only_units(rows[index - 1]) else index
         filled = [cell for cell in row[:width] if not is_missing(cell)]
         alone = [unit for cell in filled if (unit := parse_unit(cell))]
         on_its_own = len(alone) * 2 >= len(filled) and not any(map(is_number, filled)) and len(filled) > 1

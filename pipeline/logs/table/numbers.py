@@ -10,7 +10,9 @@ _SPACERS = " '’\u00a0\u202f"
 def _pattern(mark: str, other: str) -> str:
     spacer = f"[{other}{_SPACERS}]"
     grouped = rf"[1-9][0-9]{{0,2}}(?:{spacer}[0-9]{{2}})*(?:{spacer}[0-9]{{3}})+"
-    return rf"[-+−]?(?:(?:{grouped}|[0-9]+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+){_EXPONENT}"
+    digits = rf"(?:(?:{grouped}|[0-9]+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
+    # Loggers pad between the sign and the digits, and some write the minus last.
+    return rf"(?:[-+−–] *)?{digits}{_EXPONENT}|[0-9]+[{mark}][0-9]+-"
 
 
 # These patterns serve both Python's and Arrow's regular expressions.
@@ -57,5 +59,7 @@ def decimal_votes(cells: Iterable[str]) -> dict[str, int]:
 def parse_number(cell: str, decimal: str) -> float | None:
     if not _NUMBER[decimal].fullmatch(cell):
         return None
-    plain = re.sub(GROUP_MARKS[decimal], "", cell).replace(",", ".").replace("−", "-")
+    plain = re.sub(GROUP_MARKS[decimal], "", cell).replace(",", ".").replace("−", "-").replace("–", "-")
+    if plain.endswith("-"):
+        plain = f"-{plain[:-1]}"
     return float(plain.lower().replace("d", "e"))

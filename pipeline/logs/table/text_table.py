@@ -29,6 +29,8 @@ class LogColumn:
     """In the file's unit. NaN where a cell is empty or unreadable."""
     title: str = ""
     is_clock: bool = False
+    doubt: str = ""
+    """Why the unit in its header is not trusted."""
 
     @property
     def label(self) -> str:
@@ -49,6 +51,11 @@ class Table:
     decimal: str
     resumed_at: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def has_guessed_names(self) -> bool:
+        """Whether the columns' names depend on a code page, which no file states."""
+        return not self.encoding.startswith("utf") and not all(each.name.isascii() for each in self.columns)
 
 
 def read_table(content: bytes, *, code_page: str | None = None, decimal: str | None = None) -> Table:
@@ -82,7 +89,8 @@ def _read_regular(text: bytes, dialect: Dialect, encoding: str, decimal: str | N
     except pa.ArrowInvalid:
         return None
     values = [column.to_numpy() for column in parsed.columns]
-    if np.logical_and.reduce([np.isnan(column[-1]) for column in values]):
+    # Arrow does not tell an empty line, which is no row, from a row of NaN.
+    if all(column.null_count for column in parsed.columns) and np.isnan(values).all(axis=0).any():
         return None
     width = max(dialect.numeric) + 1
     header = find_header(above, dialect, line, width)
@@ -143,6 +151,7 @@ def _columns(header: Header, values: list[Array], clocks: set[int]) -> list[LogC
             column,
             at(header.titles, index),
             index in clocks,
+            at(header.doubts, index),
         )
         for index, column in enumerate(values)
     ]
@@ -154,6 +163,8 @@ def _ends_cut_short(text: bytes, dialect: Dialect) -> bool:
         return False
     lines = text[-20000:].decode("utf-8", "ignore").split("\n")[1:][-50:]
     if len(lines) < 5:
+        return False
+    if not any(dialect.split(lines[-1])):
         return False
     if lines[-1].count('"') % 2:
         return True

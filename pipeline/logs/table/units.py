@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 Dimension = Literal["force", "length", "time", "moment", "angle", "other"]
@@ -22,18 +23,18 @@ class Unit:
 # The first spelling is the symbol. Case is ignored, except where it tells milli from mega.
 _SPELLINGS: dict[Dimension, dict[str, float]] = {
     "force": {
-        "N newton newtons Н": 1,
-        "kN kilonewton kilonewtons кН": 1e3,
+        "N newton newtons Н 牛 牛顿": 1,
+        "kN kilonewton kilonewtons кН 千牛": 1e3,
         "daN": 10,
         "cN": 0.01,
         "kgf kp кгс": _KGF,
         "gf": _KGF / 1000,
-        "tf": _KGF * 1000,
+        "tf Mp тс": _KGF * 1000,
         "lbf lb lbs pounds": _LBF,
         "kip kips klbf": _LBF * 1000,
     },
     "length": {
-        "mm millimeter millimeters millimetre millimetres мм": 1,
+        "mm millimeter millimeters millimetre millimetres мм 毫米": 1,
         "μm um micron microns micrometer micrometers мкм": 1e-3,
         "cm см": 10,
         "m meter meters metre metres м": 1e3,
@@ -56,7 +57,9 @@ _SPELLINGS: dict[Dimension, dict[str, float]] = {
         "lbfft ftlbf": _LBF * 304.8,
     },
     "angle": {"° deg degree degrees grad": 1, "rad radian radians": 180 / math.pi, "mrad": 0.18 / math.pi},
-    "other": {"% ‰ MPa GPa kPa Pa psi ksi bar V mV volts A mA Hz °C °F K d g kg μ με cycles count": 1},
+    "other": {
+        "% ‰ MPa GPa kPa Pa psi ksi bar V mV μV volt volts digits counts A mA Hz °C °F K d g kg μ με cycles count": 1
+    },
 }
 _UNITS = {
     spelling.casefold(): Unit(spellings.split()[0] if dimension != "other" else spelling, dimension, factor)
@@ -70,6 +73,8 @@ _CASED = {
     "nm": Unit("nm", "length", 1e-6),
     "mNm": Unit("mNm", "moment", 1),
 }
+_FRACTION = re.compile(r"1\s*/\s*(10{1,3})\s*(mm|in|inch)|(mm|in|inch)\s*/\s*(10{1,3})")
+_ENDS_IN_FRACTION = re.compile(rf"(.*?\S)(?:\s+in)?[\s,_]+({_FRACTION.pattern})")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[\[({<]\s*([^\[\](){}<>]*?)\s*[\])}>](.*)")
 _AFTER_NAME = re.compile(r"(.*?\S)(?:\s+in\s+|\s*[/,]\s*|[\s_]+)([^\s_/,]+)")
 
@@ -78,6 +83,7 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text.replace("º", "°")).strip()
 
 
+@lru_cache(maxsize=4096)
 def parse_unit(text: str) -> Unit | None:
     """The unit that the whole text spells, with or without brackets."""
     text = _plain(text).strip("[](){}<> ").rstrip(".")
@@ -85,6 +91,9 @@ def parse_unit(text: str) -> Unit | None:
         return _CASED[text]
     if unit := _UNITS.get(text.casefold()):
         return unit
+    if fraction := _FRACTION.fullmatch(text):
+        whole, parts = _UNITS[fraction[2] or fraction[3]], int(fraction[1] or fraction[4])
+        return Unit(f"1/{parts} {whole.symbol}", "length", whole.factor / parts)
     product = _UNITS.get(re.sub(r"[ .·⋅*-]", "", text).casefold())
     if product and product.dimension == "moment":
         return product
@@ -94,6 +103,7 @@ def parse_unit(text: str) -> Unit | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def split_name(cell: str) -> tuple[str, Unit | None]:
     """A header cell as its name and the unit in it: `Kraft [kN]`, `Force, N`, `F/kN`, `slip_mm`."""
     text = _plain(cell)
@@ -104,6 +114,8 @@ def split_name(cell: str) -> tuple[str, Unit | None]:
         if unit := parse_unit(match[2]):
             return f"{text[: len(text) - len(rest)]}{match[1]}{match[3]}".strip(), unit
         rest = match[3]
+    if match := _ENDS_IN_FRACTION.fullmatch(text):
+        return match[1], parse_unit(match[2])
     match = _AFTER_NAME.fullmatch(text)
     if not match or "=" in text or not (unit := parse_unit(match[2])):
         return text, None

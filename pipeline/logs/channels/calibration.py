@@ -1,0 +1,103 @@
+"""The units and factors of [channels], and whether a unit fits its numbers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pipeline.errors import LogError
+from pipeline.logs.channels.lookup import DIMENSIONS, find_columns, list_columns
+from pipeline.logs.table.text_table import LogColumn
+from pipeline.logs.table.units import Unit, parse_unit
+from pipeline.settings import Channels
+
+_MOST_BELIEVABLE = {"force": (5e6, "N"), "length": (2000.0, "mm")}
+"""Ranges beyond any test of a timber connection, which a unit that is wrong by 1000 soon reaches."""
+
+
+def columns_meant(columns: list[LogColumn], key: str, channels: Channels) -> list[LogColumn]:
+    """What a key of `units` or `scale` means: a column, or else all those of a role."""
+    by_name = find_columns(columns, key)
+    names = getattr(channels, key) if key in DIMENSIONS else []
+    if key == "force":
+        names = names or channels.force_sum
+    by_role = [column for name in names for column in find_columns(columns, name)]
+    if not by_role or {column.number for column in by_name} & {column.number for column in by_role}:
+        return by_name
+    return by_role
+
+
+def scale_factors(columns: list[LogColumn], channels: Channels) -> dict[int, float]:
+    """By column number. A column's own factor beats that of its role."""
+    factors: dict[int, float] = {}
+    for key in sorted(channels.scale, key=lambda key: key not in DIMENSIONS):
+        if not (found := columns_meant(columns, key, channels)):
+            raise LogError(
+                f"[channels] scale names '{key}', which is not among its columns. Correct the name, or move the "
+                f"entry to the [series] that has it.\n{list_columns(columns)}",
+                cause="settings",
+            )
+        factors |= {column.number: channels.scale[key] for column in found}
+    return factors
+
+
+def calibrated(columns: list[LogColumn], channels: Channels) -> list[LogColumn]:
+    """The columns with the settings' units and factors."""
+    factors = scale_factors(columns, channels)
+    changed = {column.number: column for column in columns}
+    for key in sorted(channels.units, key=lambda key: key not in DIMENSIONS):
+        text = channels.units[key]
+        if not (unit := parse_unit(text)):
+            raise LogError(
+                f"[channels] units gives '{text}' for {key}. Use a unit such as N, kN, mm, in or s.",
+                cause="settings",
+            )
+        for column in columns_meant(columns, key, channels):
+            changed[column.number] = _with_unit(column, unit, key, is_scaled=column.number in factors)
+    for number, factor in factors.items():
+        changed[number] = replace(changed[number], values=changed[number].values * factor)
+    return list(changed.values())
+
+
+def _with_unit(column: LogColumn, unit: Unit, key: str, *, is_scaled: bool) -> LogColumn:
+    stated = column.unit
+    if stated is None:
+        return replace(column, unit=unit, doubt="")
+    if stated.dimension == "other":
+        # Volts stay volts until a factor is given, and are then asked about. A kilogram weighs a kgf.
+        is_weight = (stated.symbol, unit.symbol) in (("kg", "kgf"), ("g", "gf"))
+        return replace(column, unit=unit) if is_scaled or is_weight else column
+    if stated == unit:
+        return column
+    if unbelievable(column) and stated.dimension == unit.dimension:
+        return replace(column, unit=unit)
+    if column.name and not key.isdigit():
+        raise LogError(
+            f"The file states {stated.symbol} for '{column.label}', but [channels] units says {unit.symbol}. "
+            "Remove that entry; if the file is wrong, correct it with scale.",
+            cause="settings",
+        )
+    return column
+
+
+def unbelievable(column: LogColumn) -> bool:
+    if not column.unit or column.unit.dimension not in _MOST_BELIEVABLE:
+        return False
+    extent = (np.fmax.reduce(column.values) - np.fmin.reduce(column.values)) * column.unit.factor
+    if not extent > _MOST_BELIEVABLE[column.unit.dimension][0]:
+        return False
+    # A few wild samples are a fault of the signal, not of the unit.
+    low, high = np.nanpercentile(column.values, [10, 90]) * column.unit.factor
+    return bool(high - low > _MOST_BELIEVABLE[column.unit.dimension][0] / 2)
+
+
+def with_doubt_if_unbelievable(column: LogColumn, columns: list[LogColumn], channels: Channels) -> LogColumn:
+    """Without its unit if the numbers speak against it, unless the settings confirm it."""
+    if not unbelievable(column):
+        return column
+    for key in channels.units:
+        if any(other.number == column.number for other in columns_meant(columns, key, channels)):
+            return column
+    assert column.unit
+    most, symbol = _MOST_BELIEVABLE[column.unit.dimension]
+    doubt = f"in {column.unit.symbol}, as its header says, it would span more than {most:.0f} {symbol}"
+    return replace(column, unit=None, doubt=doubt)

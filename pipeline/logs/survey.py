@@ -1,0 +1,104 @@
+"""A log's columns as data, for somebody who is to choose their roles."""
+
+from dataclasses import dataclass
+
+from pipeline.arrays import Array
+from pipeline.errors import Cause, LogError
+from pipeline.logs.channels.lookup import key_for
+from pipeline.logs.channels.question import question_of
+from pipeline.logs.channels.roles import Roles, find_roles
+from pipeline.logs.channels.signals import is_dead, without_no_signal
+from pipeline.logs.reader import read_records
+from pipeline.logs.sheets import read_tables
+from pipeline.logs.specimens import side_by_side
+from pipeline.logs.table.text_table import LogColumn
+from pipeline.settings import Channels
+
+
+@dataclass(frozen=True)
+class SurveyedColumn:
+    number: int
+    key: str | int
+    """What names it under [channels]."""
+    name: str
+    unit: str | None
+    """As the file states it. None if it states none, or one that is in doubt."""
+    dimension: str | None
+    """force, length, time, moment or angle; `other` for a unit such as V, which needs `units` and `scale`."""
+    values: Array
+    """As in the file, without the settings' factor. NaN where there is none."""
+    is_dead: bool
+    role: str | None
+    """From the settings or from evidence, never a guess."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    columns: list[SurveyedColumn]
+    twins: list[list[str | int]]
+    """The keys of gauges that move together, where the gauges are in doubt."""
+    asked_roles: dict[str, list[str | int]]
+    """Each role that is open, with the keys of its candidates. `displacement` stands for any gauges."""
+    asked_units: list[str | int]
+    """The keys of columns that have a role, but no usable unit."""
+    cause: Cause | None
+    """None if the log can be read with these settings."""
+    message: str | None
+
+
+def survey_columns(
+    content: bytes, channels: Channels, *, code_page: str | None = None, allow_bending: bool = False
+) -> Survey:
+    """Of the first specimen that is in doubt, else of the first. Raises LogError if there is no table."""
+    groups = [
+        columns
+        for table in read_tables(content, channels, code_page).values()
+        for columns in side_by_side(table.columns, channels).values()
+    ]
+    found = [(columns, _roles(columns, channels, allow_bending)) for columns in groups]
+    columns, roles = next((each for each in found if not each[1].are_settled), found[0])
+    question = question_of(roles)
+    cause, message = None, None
+    try:
+        read_records(content, channels, code_page=code_page, allow_bending=allow_bending)
+    except LogError as error:
+        cause, message = error.cause, str(error)
+
+    def keys(named: list[LogColumn]) -> list[str | int]:
+        return [key_for(column, columns) for column in named]
+
+    role_of = {column.number: role for role, named in question.proposed.items() for column in named}
+    doubted = {each.number for _, each in question.without_unit if each.unit is None}
+    return Survey(
+        [_surveyed(each, columns, role_of.get(each.number), each.number in doubted) for each in columns],
+        [keys(pair) for pair in question.twins],
+        {role: keys(candidates) for role, candidates in question.asked.items()},
+        keys([column for _, column in question.without_unit]),
+        cause,
+        message,
+    )
+
+
+def _roles(columns: list[LogColumn], channels: Channels, allow_bending: bool) -> Roles:
+    """By the file alone where the settings do not fit it."""
+    for settings in (channels, Channels()):
+        try:
+            return find_roles(columns, settings, allow_bending=allow_bending)
+        except LogError:
+            continue
+    return Roles(columns, undecided={"force": [], "displacement": []})
+
+
+def _surveyed(column: LogColumn, columns: list[LogColumn], role: str | None, doubted: bool) -> SurveyedColumn:
+    values = without_no_signal(column).values
+    unit = None if doubted else column.unit
+    return SurveyedColumn(
+        column.number,
+        key_for(column, columns),
+        column.label,
+        unit.symbol if unit else None,
+        unit.dimension if unit else None,
+        values,
+        is_dead(values),
+        role,
+    )

@@ -1,0 +1,51 @@
+"""Which of the units in a header can be trusted. `KMD 50 kN` names a sensor, and says nothing of its column."""
+
+import re
+
+from pipeline.logs.table.numbers import is_missing
+from pipeline.logs.table.units import Unit, parse_unit, split_name
+
+_NUMBER_BEFORE_UNIT = re.compile(
+    r"(.*?)[\s_]+(±|\+/?-|0\s*(?:-|\.{2,3}))?\s*(\d+(?:[.,]\d+)?)[\s_]+[^\s\d\[\](){}/,]+"
+)
+_CHANNEL_WORD = re.compile(r"(?i)\b(ch|channel|kanal|canal|no|nr)\.?$")
+_COMMON_RANGES = {2, 5}
+"""Below 10, only these are both a sensor's usual range and a channel's number."""
+_FACTOR = re.compile(
+    r"(?i)(?<![^\W_])[x×*]\s*(10+|0[.,]0*1)(?![\dx])|(?<![\w.,/])(10+|0[.,]0*1)\s*[x×*](?!\w)|×\s*10|"
+    r"10\s*(\^|\*\*)\s*[-+]?\d|10[⁻²³⁶]|\b1e[-+]?\d|/\s*10+\b|hundertstel|tausendstel|hundredth|thousand"
+)
+
+
+def stated_units(names: tuple[str, ...], unit_cells: tuple[str, ...]) -> list[tuple[Unit | None, str]]:
+    """For each column its unit, or None and why the one in its header is in doubt."""
+    return [_stated_unit(name, cell, names) for name, cell in zip(names, unit_cells, strict=True)]
+
+
+def _stated_unit(name: str, cell: str, names: tuple[str, ...]) -> tuple[Unit | None, str]:
+    bare, inline = split_name(name)
+    below = parse_unit(cell)
+    if inline and _ends_in_range(name, names):
+        return below, "its name gives the sensor's range, which is no unit"
+    unit = below or (inline if is_missing(cell) else None)
+    if not unit or unit.dimension == "other":
+        return unit, ""
+    bracketed = name.endswith(("]", ")"))
+    if below and inline and bracketed and inline.dimension == below.dimension and inline != below:
+        return None, f"its header states both {inline.symbol} and {below.symbol}"
+    if _FACTOR.search(bare):
+        return None, "its name holds a factor, which may multiply or divide"
+    return unit, ""
+
+
+def _ends_in_range(name: str, names: tuple[str, ...]) -> bool:
+    """Whether the number before the unit is a range, as in `WA 20 mm`, and no count, as in `WA 1 mm`."""
+    if not (match := _NUMBER_BEFORE_UNIT.fullmatch(name)):
+        return False
+    stem, span, number = match.groups()
+    if span or not number.isdigit():
+        return True
+    follows_another = any(re.search(rf"(?<![\d.,])0?{int(number) - 1}[\s_]", other) for other in names)
+    if follows_another or number.startswith("0") or _CHANNEL_WORD.search(stem):
+        return False
+    return int(number) >= 10 or int(number) in _COMMON_RANGES
