@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from pipeline.errors import ResultsError
 from pipeline.lab import Lab
+from pipeline.refusals import group_refusals
 from pipeline.report.text import campaign_size, counted
 from pipeline.results.manifest import Manifest, read_manifest
 
@@ -43,7 +44,7 @@ def _add_messages(summary: Summary, name: str, manifest: Manifest) -> None:
     elif manifest["problem"]:
         summary.errors.append(f"{name}: {manifest['problem']}")
     else:
-        summary.errors += [f"{name}: {message}" for message in manifest["rejected"]]
+        summary.errors += [f"{name}: {each.text}" for each in group_refusals(manifest["rejected"])]
         summary.notices += [f"{name}: {notice}" for notice in manifest["notices"][:_MAX_NOTICES]]
         if len(manifest["notices"]) > _MAX_NOTICES:
             summary.notices.append(

@@ -25,6 +25,11 @@ class CampaignFolder:
     unreadable: tuple[str, ...] = ()
     """Folders that could not be listed."""
 
+    @property
+    def has_content(self) -> bool:
+        """Whether it holds more than its settings and a README, as a new campaign does."""
+        return any(path.casefold() != SETTINGS_NAME and not _is_readme(path) for path in self.files)
+
     def named(self, *names: str) -> list[str]:
         """The files at its top that have one of these names, in any letter case."""
         return [path for path in self.files if path.casefold() in names]
@@ -68,9 +73,13 @@ def campaign_of(log: Path) -> CampaignFolder:
     return CampaignFolder(DEFAULT_CAMPAIGN, root, {log.relative_to(root).as_posix(): None})
 
 
+def _is_readme(path: str) -> bool:
+    return PurePosixPath(path).name.casefold().startswith("readme")
+
+
 def why_not_a_log(path: str, ignore: list[str]) -> str | None:
     file, folded = PurePosixPath(path), path.casefold()
-    if file.name.casefold().startswith("readme"):
+    if _is_readme(path):
         return "A README is not a log."
     for pattern in ignore:
         glob = pattern.casefold().replace("\\", "/").removeprefix("./").rstrip("/")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pipeline.curve.results import CurveResult
+from pipeline.errors import Cause
 from pipeline.fastener.evaluate import FastenerValues
 from pipeline.logs.reader import Reading
 
@@ -52,6 +53,8 @@ class LogOutcome:
     connection_tests: list[ConnectionTest] = field(default_factory=list)
     fastener_tests: list[FastenerTest] = field(default_factory=list)
     error: str | None = None
+    cause: Cause | None = None
+    """Of the error."""
 
     @property
     def curve_files(self) -> list[CurveFile]:

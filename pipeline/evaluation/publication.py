@@ -58,9 +58,9 @@ def publish_results(lab: Lab, summaries: Summaries, comparisons: Comparisons, tr
 
 
 def files_are_gone(logs: CampaignLogs, manifest: Manifest) -> bool:
-    """Whether there is nothing to publish. A table that still waits for its first logs is published."""
+    """Whether there is nothing to publish. Files that have not yet given a test are published."""
     had_specimens = bool(manifest.get("counts", {}).get("specimens"))
-    return logs.is_empty and (had_specimens or not logs.campaign.table.rows)
+    return logs.is_empty and (had_specimens or not logs.campaign.folder.has_content)
 
 
 def keep_last_results(

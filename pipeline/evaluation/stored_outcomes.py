@@ -55,7 +55,7 @@ def _evaluate(setup: LogSetup, work: Path) -> LogOutcome:
             return replace(outcome, fastener_tests=evaluate_fastener_log(content, setup))
         evaluated = evaluate_connection_log(content, setup)
     except LogError as error:
-        return replace(outcome, error=str(error))
+        return replace(outcome, error=str(error), cause=error.cause)
     except MemoryError:
         return replace(outcome, key=None, error="The memory ran out on it. Run again with --jobs 1.")
     return replace(

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from pipeline.arrays import Row
 from pipeline.flags import FLAGS
+from pipeline.refusals import group_refusals
 from pipeline.report.blocks import (
     Block,
     Details,
@@ -30,7 +31,7 @@ def attention(source: Source) -> Section:
     if manifest["rejected"]:
         blocks += [
             Heading(f"{counted(len(manifest['rejected']), 'file')} rejected"),
-            *_folded(manifest["rejected"], "error"),
+            *_folded([each.text for each in group_refusals(manifest["rejected"])], "error"),
         ]
     if manifest["notices"]:
         blocks += [Heading("Check the inputs"), *_folded(manifest["notices"], "warning")]
