@@ -1,18 +1,19 @@
 """What labs declare beside a test's own results: its strength, values per fastener, and the force's parts."""
 
 import math
+from collections.abc import Callable
 
-from pipeline.arrays import Row
+from pipeline.arrays import Floats, Row
 from pipeline.models import timber
 from pipeline.settings import Evaluation
 from pipeline.stats.quantities import DENSITY, PER_FASTENER, STRENGTH, STRENGTH_AT_REFERENCE
 
-_STRENGTHS = {
-    "shear": (timber.shear_strength, "d_mm", "l_ef_mm"),
-    "withdrawal": (timber.withdrawal_parameter, "d_mm", "l_ef_mm"),
-    "embedment": (timber.embedment_strength, "d_mm", "thickness_mm"),
-    "section": (timber.section_strength, "width_mm", "thickness_mm"),
-    "head": (timber.head_pull_through_parameter, "head_mm"),
+_STRENGTHS: dict[str, tuple[Callable[..., Floats], list[str]]] = {
+    "shear": (timber.shear_strength, ["d_mm", "l_ef_mm"]),
+    "withdrawal": (timber.withdrawal_parameter, ["d_mm", "l_ef_mm"]),
+    "embedment": (timber.embedment_strength, ["d_mm", "thickness_mm"]),
+    "section": (timber.section_strength, ["width_mm", "thickness_mm"]),
+    "head": (timber.head_pull_through_parameter, ["head_mm"]),
 }
 _STRENGTH_OF_KIND = {
     "screw": "shear",
@@ -58,7 +59,7 @@ def _strength(row: Row, formula: str, force_N: float | None, n_fasteners: float)
         formula = _STRENGTH_OF_KIND.get(row["kind"], "none") if in_withdrawal else "none"
     if formula == "none" or force_N is None:
         return None
-    function, *names = _STRENGTHS[formula]
+    function, names = _STRENGTHS[formula]
     sizes = [row.get(name) for name in names]
     if None in sizes:
         return None

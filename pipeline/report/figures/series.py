@@ -191,7 +191,8 @@ def trends(columns: tuple[str, str], label: str, lines: list[str], plots: list[R
             if line["means"]:
                 at, means = np.transpose(sorted(line["means"]))
                 # Series that share a place differ in something else, so a line through them would mislead.
-                joined = style if len(set(at)) == len(at) else style | {"linestyle": "none"}
+                alike = line["alike"] and len(set(at)) == len(at)
+                joined = style if alike else style | {"linestyle": "none"}
                 axes.plot(
                     at, means, markersize=5, markeredgecolor="white", markeredgewidth=0.5, zorder=3, **joined
                 )

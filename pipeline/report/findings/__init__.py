@@ -2,6 +2,8 @@
 
 from pipeline.report.findings.fasteners import fastener_findings
 from pipeline.report.findings.finding import Finding
+from pipeline.report.findings.fits import angle_findings, exponent_findings, grain_findings
+from pipeline.report.findings.models import model_findings
 from pipeline.report.findings.series import series_findings
 from pipeline.report.source import Source
 
@@ -9,4 +11,13 @@ __all__ = ["Finding", "findings"]
 
 
 def findings(source: Source) -> list[Finding]:
-    return [*series_findings(source), *fastener_findings(source)]
+    of_models = model_findings(source)
+    return [
+        *series_findings(source),
+        *(finding for finding in of_models if finding.anchor == "models"),
+        *exponent_findings(source),
+        *angle_findings(source),
+        *grain_findings(source),
+        *(finding for finding in of_models if finding.anchor == "stiffness"),
+        *fastener_findings(source),
+    ]

@@ -3,7 +3,7 @@
 from pipeline.arrays import Row
 from pipeline.report.findings.finding import Finding
 from pipeline.report.source import Source
-from pipeline.report.text import column_named, listed, with_unit
+from pipeline.report.text import column_named, listed, literal, with_unit
 from pipeline.results.parquet import records
 
 
@@ -13,7 +13,7 @@ def fastener_findings(source: Source) -> list[Finding]:
         if row["n"]:
             means.setdefault(row["fastener"], []).append(_mean(row))
     return [
-        Finding("fasteners", f"Fastener {name}", f"On average, {listed(each)}.")
+        Finding("fasteners", f"Fastener {literal(name)}", f"On average, {listed(each)}.")
         for name, each in means.items()
     ]
 

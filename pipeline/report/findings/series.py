@@ -1,18 +1,253 @@
-"""What the series' statistics say."""
+"""What the series' statistics say, and where they are too few or too scattered to say anything."""
 
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pipeline.arrays import Row
 from pipeline.report.findings.finding import Finding
-from pipeline.report.source import Source
-from pipeline.report.text import with_unit
+from pipeline.report.findings.wording import agreeing, sentence, series_named
+from pipeline.report.source import Kind, Source, stated
+from pipeline.report.text import column_named, counted, listed, number, with_unit
+from pipeline.results.parquet import records
+from pipeline.stats import characteristic, outliers
+from pipeline.stats.quantities import (
+    PER_FASTENER,
+    STRENGTH,
+    STRENGTH_AT_REFERENCE,
+    count_of,
+    is_cyclic,
+    is_stiffness,
+)
+from pipeline.stats.series import is_eligible, is_lower_bound, is_used
+from pipeline.stats.setups import mixtures
+
+_STIFFNESSES = ("k_ser_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm")
+_CYCLIC = ("ductility_eeep_positive", "ductility_eeep_negative")
+_SCATTERED_CAPACITY, _SCATTERED_STIFFNESS = 0.3, 0.5
+"""Coefficients of variation, about twice those that timber joints usually have."""
+
+
+@dataclass(frozen=True)
+class _Family:
+    """The declared series of one kind and protocol."""
+
+    title: str
+    kind: Kind
+    tests: pd.DataFrame
+    rows: list[Row]
+    capacity: str
+
+    def of(self, quantity: str) -> list[Row]:
+        return [row for row in self.rows if row["quantity"] == quantity]
+
+    def label(self, quantity: str) -> str:
+        """As it stands in the middle of a sentence."""
+        label = self.kind.label(quantity)
+        return label if label[1:2] == "_" else label[0].lower() + label[1:]
+
+    def comparable(self, quantity: str) -> str:
+        """Joints with different numbers of fasteners compare only per fastener."""
+        counts = count_of(self.tests, "n_fasteners") * count_of(self.tests, "n_shear_planes")
+        for name, whole in PER_FASTENER.items():
+            if whole == quantity and np.ptp(counts) > 0 and self.of(name):
+                return name
+        return quantity
 
 
 def series_findings(source: Source) -> list[Finding]:
-    found = []
-    series = source.results.series
+    families, found = _families(source), []
+    for family in families:
+        if text := _summary(family):
+            found.append(Finding("series", family.title, text))
+    found += _loose_logs(source)
+    limits = {
+        "Too few tests": [text for family in families for text in _too_few(family)],
+        "Too scattered": [text for family in families for text in _too_scattered(family)],
+        "Mixed series": _mixed(source),
+    }
+    return found + [Finding("series", topic, " ".join(texts)) for topic, texts in limits.items() if texts]
+
+
+def _families(source: Source) -> list[_Family]:
+    rows = records(source.results.series)
+    # A series of mixed kinds goes with the kind of its first test.
+    home = {test["series"]: test["kind"] or "" for test in reversed(source.specimens)}
+    families = []
     for kind in source.kinds:
-        rows = series[series.series.isin(kind.specimens.series) & (series.quantity == kind.capacity)]
-        means = rows["mean"].dropna()
-        if len(means):
-            low, high = (with_unit(value, kind.capacity) for value in (means.min(), means.max()))
-            text = f"{kind.label(kind.capacity)}: the series' means run from {low} to {high}."
-            found.append(Finding("series", kind.title, text))
-    return found
+        at_home = kind.specimens[
+            kind.specimens.series_declared & (kind.specimens.series.map(home) == kind.name)
+        ]
+        for cyclic, tests in at_home.groupby(is_cyclic(at_home)):
+            names = set(tests.series)
+            capacity = kind.capacity if tests[kind.capacity].notna().any() and not cyclic else "f_max_N"
+            title = f"{kind.title}, cyclic" if cyclic else kind.title
+            families.append(
+                _Family(title, kind, tests, [row for row in rows if row["series"] in names], capacity)
+            )
+    return families
+
+
+def _summary(family: _Family) -> str:
+    capacity = family.comparable(family.capacity)
+    sentences = [_means(family, capacity, with_details=True)]
+    scatter = [row["cov"] for row in family.of(capacity) if row["cov"] is not None]
+    if len(scatter) > 1:
+        low, high = f"{100 * min(scatter):.0f}", f"{100 * max(scatter):.0f}"
+        span = low if low == high else f"{low} to {high}"
+        sentences.append(f"Within a series its coefficient of variation is {span} %.")
+    sentences.append(_left_out(family, capacity))
+    further = [STRENGTH, STRENGTH_AT_REFERENCE, family.comparable(_STIFFNESSES[0]), *_CYCLIC]
+    further[:0] = [name for name, whole in PER_FASTENER.items() if whole == capacity]
+    for quantity in further:
+        if quantity != capacity:
+            sentences.append(_means(family, quantity, with_details=False))
+    corrected = int(family.tests.corrected.sum())
+    if corrected:
+        sentences.append(
+            f"{corrected} of the {counted(len(family.tests), 'test')} {agreeing(corrected, 'was', 'were')} corrected."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _means(family: _Family, quantity: str, *, with_details: bool) -> str:
+    rows = sorted((row for row in family.of(quantity) if row["n"]), key=lambda row: row["mean"])
+    if not rows:
+        return ""
+    start = f"The mean {family.label(quantity)}"
+    if len(rows) > 1:
+        # The least and the greatest would else be those of the smallest series.
+        large = [row for row in rows if row["n"] >= characteristic.MIN_VALUES]
+        which = f"{len(rows)} series"
+        if 1 < len(large) < len(rows):
+            rows, which = large, f"the {len(large)} series with three values or more"
+        low, high = (_mean(family, row, with_details=with_details) for row in (rows[0], rows[-1]))
+        return f"{start} of {which} runs from {low} to {high}."
+    (row,) = rows
+    if row["n"] == 1 and not row["lower_bound"]:
+        return (
+            f"The only value of {family.label(quantity)} is {_mean(family, row, with_details=with_details)}."
+        )
+    text = f"{start} is {_mean(family, row, with_details=with_details)}"
+    if row["cov"] is not None:
+        text += f", with a coefficient of variation of {100 * row['cov']:.0f} %"
+    if row["characteristic"] and not is_stiffness(quantity) and not mixtures(family.tests):
+        values = counted(row["n_characteristic"] or row["n"], "value")
+        text += f" and a characteristic value of {with_unit(row['characteristic'], quantity)} from {values}"
+    return f"{text}."
+
+
+def _mean(family: _Family, row: Row, *, with_details: bool) -> str:
+    text = with_unit(row["mean"], row["quantity"])
+    if row["lower_bound"]:
+        text = f"at least {text}"
+    if not with_details:
+        return text
+    details = [series_named([row["series"]])]
+    for column, value in family.kind.geometry[row["series"]].items():
+        if with_unit(value, column) not in row["series"]:
+            details.append(stated(column, value))
+    details.append(f"n = {row['n']}")
+    if row["n_corrected"]:
+        details.append(f"{row['n_corrected']} corrected")
+    return f"{text} ({', '.join(details)})"
+
+
+def _left_out(family: _Family, quantity: str) -> str:
+    tests = family.tests
+    includes_bounds = tests.series.isin([row["series"] for row in family.of(quantity) if row["lower_bound"]])
+    with_bounds = is_eligible(tests, quantity, with_lower_bounds=True)
+    is_bound = with_bounds & is_lower_bound(tests, quantity) & ~includes_bounds
+    outlying = with_bounds & ~is_bound & ~is_used(tests, quantity, with_lower_bounds=True)
+    excluded = tests[quantity].notna() & ~with_bounds
+    causes = {
+        "outlying in this or in the density": outlying,
+        "only a lower bound": is_bound,
+        "excluded or flagged": excluded,
+    }
+    parts = [f"{mask.sum()} as {cause}" for cause, mask in causes.items() if mask.any()]
+    if not parts:
+        return ""
+    total = counted(int(tests[quantity].notna().sum()), "value")
+    text = f"Of {total}, the statistics leave out {listed(parts)}."
+    if is_bound.any():
+        text += " If the stopped tests were the stronger ones, the means are too low."
+    return text
+
+
+def _loose_logs(source: Source) -> list[Finding]:
+    specimens = source.results.specimens
+    loose = specimens[~specimens.series_declared]
+    forces = loose.f_max_N[is_eligible(loose, "f_max_N")]
+    if loose.empty:
+        return []
+    text = f"{counted(len(loose), 'test')} {agreeing(len(loose), 'has', 'have')} no series"
+    if len(forces):
+        high = with_unit(forces.max(), "f_max_N")
+        span = f"from {number(forces.min())} to {high}" if forces.nunique() > 1 else f"= {high}"
+        text += f", with F_{{max}} {span}"
+    if len(loose) > 1:
+        text += ". They need not belong together, so name their series before you conclude from their mean"
+    return [Finding("series", "No series", f"{text}.")]
+
+
+def _too_few(family: _Family) -> list[str]:
+    counts = dict.fromkeys(family.tests.series, 0) | {
+        row["series"]: row["n"] for row in family.of(family.capacity)
+    }
+    label = family.label(family.capacity)
+    texts = []
+    for low, high, amount, consequence in (
+        (0, 1, "no usable value", "so there is no mean"),
+        (1, characteristic.MIN_VALUES, "fewer than three usable values", "too few to conclude from"),
+        (
+            characteristic.MIN_VALUES,
+            outliers.MIN_VALUES,
+            "only three or four usable values",
+            "so the scatter is poorly known",
+        ),
+    ):
+        names = [name for name, count in counts.items() if low <= count < high]
+        if names:
+            verb = agreeing(len(names), "has", "have")
+            texts.append(sentence(f"{series_named(names)} {verb} {amount} of {label}, {consequence}."))
+    return texts
+
+
+def _too_scattered(family: _Family) -> list[str]:
+    texts = []
+    for quantity in (family.capacity, *_STIFFNESSES):
+        limit = _SCATTERED_STIFFNESS if is_stiffness(quantity) else _SCATTERED_CAPACITY
+        rows = [row for row in family.of(quantity) if (row["cov"] or 0) > limit]
+        if not rows:
+            continue
+        worst = max(rows, key=lambda row: row["cov"])
+        where = series_named([row["series"] for row in rows])
+        text = (
+            f"{family.label(quantity)} has a coefficient of variation above {100 * limit:.0f} % in {where}, "
+            "too much to conclude from the mean: "
+        )
+        text += f"{series_named([worst['series']])} has" if len(rows) > 1 else "it has"
+        values = f"a mean of {number(worst['mean'], quantity)} and a median of {with_unit(worst['median'], quantity)}"
+        if abs(worst["mean"] / worst["median"] - 1) < limit / 2:
+            values = f"values from {number(worst['min'], quantity)} to {with_unit(worst['max'], quantity)}"
+        texts.append(sentence(f"{text} {values}."))
+    return texts
+
+
+def _mixed(source: Source) -> list[str]:
+    specimens = source.results.specimens
+    by_columns: dict[tuple[str, ...], list[str]] = {}
+    declared = set(specimens.series[specimens.series_declared])
+    for mixture in mixtures(specimens):
+        if mixture.series in declared:
+            by_columns.setdefault(tuple(mixture.differences), []).append(mixture.series)
+    texts = []
+    for columns, names in by_columns.items():
+        labels = [column_named(name).label for name in columns]
+        labels = [label.lower() if label[1:2].isalpha() else label for label in labels]
+        texts.append(f"The tests of {series_named(names)} differ in {listed(labels)}.")
+    if texts:
+        texts.append("The mean and the scatter of such a series describe a collection, and no single joint.")
+    return texts

@@ -1,14 +1,23 @@
 """The stiffness by one method against another, and against the models."""
 
-from pipeline.models.catalogue import MODELS
-from pipeline.report.blocks import Block, Heading, Section, Table, without_empty_columns
-from pipeline.report.figures.models import against
-from pipeline.report.sections.models import comparisons
+from pipeline.report.blocks import (
+    Block,
+    Heading,
+    Paragraph,
+    Section,
+    Table,
+    subscripted,
+    without_empty_columns,
+)
+from pipeline.report.comparisons import STIFFNESS_MODELS, contests
+from pipeline.report.figures.models import TEST, Panel, against
+from pipeline.report.sections.models import RANKING_EXPLAINED, all_tests, comparison, missing_inputs
 from pipeline.report.source import Source
 from pipeline.report.text import number
 from pipeline.stats.series import is_used
 
 _K_SER = "k_ser_N_per_mm"
+_EXPLAINED = "The models were made for pure withdrawal or pure shear, so combined load is judged apart."
 _METHODS = {
     ("first_loading", "secant"): "First loading, secant",
     ("first_loading", "regression"): "First loading, regression",
@@ -20,8 +29,16 @@ _METHODS = {
 
 
 def stiffness(source: Source) -> Section:
-    blocks, _ = comparisons(source, [model for model in MODELS if model.quantity.startswith("k_")])
-    return Section("stiffness", "Stiffness", _methods(source) + blocks)
+    blocks = _methods(source)
+    found = contests(source, STIFFNESS_MODELS)
+    if found:
+        blocks.append(Paragraph(subscripted(f"{_EXPLAINED} {RANKING_EXPLAINED}")))
+    for subject in dict.fromkeys(contest.subject for contest in found):
+        for contest in found:
+            if contest.subject == subject:
+                blocks += comparison(source, contest)
+        blocks += all_tests(source, [model for model in STIFFNESS_MODELS if model.subject == subject])
+    return Section("stiffness", "Stiffness", blocks + missing_inputs(source, STIFFNESS_MODELS))
 
 
 def _methods(source: Source) -> list[Block]:
@@ -40,28 +57,19 @@ def _methods(source: Source) -> list[Block]:
     plots = []
     for method in methods[1:]:
         known = values[method].notna()
-        pairs = list(zip(k_ser[known].tolist(), values[method][known].tolist(), strict=True))
-        plots.append(
-            {
-                "title": _METHODS[method],
-                "note": f"Median ratio {(values[method] / k_ser).median():.2f}",
-                "line": None,
-                "points": {"Test": pairs},
-            }
-        )
+        pairs = [list(pair) for pair in zip(k_ser[known], values[method][known], strict=True)]
+        note = f"Median ratio {(values[method] / k_ser).median():.2f}"
+        plots.append(Panel(_METHODS[method], note, {TEST: pairs}))
     means = values[methods].groupby(used.series, sort=False).mean()
     table = Table(
         ["Series", *(f"{_METHODS[method]} [N/mm]" for method in methods)],
         [[str(name), *map(number, row)] for name, row in means.iterrows()],
     )
     caption = "Along the total slip, for the tests whose first-loading secant is used. The table has the series' means."
-    pictures = (
-        [
-            source.picture(
-                "Stiffness by each method", against, _K_SER, ("K_{ser}", "K"), plots, caption=caption
-            )
-        ]
-        if plots
-        else []
-    )
-    return [Heading("By branch and method"), *pictures, without_empty_columns(table)]
+    blocks: list[Block] = [Heading("By branch and method")]
+    if plots:
+        labels = ("K_{ser}", "K")
+        blocks.append(
+            source.picture("Stiffness by each method", against, _K_SER, labels, plots, caption=caption)
+        )
+    return [*blocks, without_empty_columns(table)]

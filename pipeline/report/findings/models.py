@@ -1,0 +1,226 @@
+"""What the comparisons with the models say."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pipeline.report.comparisons import (
+    CAPACITY_MODELS,
+    STIFFNESS_MODELS,
+    by_yield_moment,
+    contest_title,
+    contests,
+    failure_modes,
+    setup_text,
+)
+from pipeline.report.findings.finding import Finding
+from pipeline.report.findings.wording import agreeing, relative_to
+from pipeline.report.source import Source
+from pipeline.report.text import counted, fixed, listed
+from pipeline.stats.ranking import Contest, Entry, is_clearly_closer
+from pipeline.stats.setups import setups
+
+_FEW_TESTS = 10
+_FEW_FOR_A_QUANTILE = 20
+"""Among fewer, not even one test is expected below a 5 % value."""
+_POOR_ERROR = 0.4
+"""A typical test is then off by a factor of 1.5."""
+_MIN_GROUP = 5
+_NOTABLE_TREND = 1.2
+"""Between the groups with the highest and the lowest test/model."""
+_QUANTILE = _SIGNIFICANCE = 0.05
+_MODES = {"c": "no hinge", "d": "one hinge", "e": "two hinges"}
+
+
+def model_findings(source: Source) -> list[Finding]:
+    found = []
+    specimens = source.results.specimens
+    tests = setups(specimens).assign(corrected=specimens.corrected, r_ax_source=specimens.r_ax_source)
+    tests = tests.set_axis(specimens.specimen_id)
+    for anchor, models in (("models", CAPACITY_MODELS), ("stiffness", STIFFNESS_MODELS)):
+        for contest in contests(source, models):
+            title = contest_title(contest)
+            sentences = _of_the_mean(contest, tests) + _without_tests(contest, "mean")
+            if contest.subject == "Lateral capacity":
+                sentences += _failure_modes(source)
+            if sentences:
+                found.append(Finding(anchor, title, " ".join(sentences)))
+            if sentences := _characteristic(contest) + _without_tests(contest, "characteristic"):
+                found.append(Finding(anchor, f"{title}, characteristic", " ".join(sentences)))
+            if contest.subject == "Lateral capacity":
+                found += _yield_moments(source)
+    return found + _broken_screws(source)
+
+
+def _named(entry: Entry) -> str:
+    return f"“{entry.model.title}”"
+
+
+def _of_the_mean(contest: Contest, tests: pd.DataFrame) -> list[str]:
+    ranked = [entry for entry in contest.entries if entry.result.rank]
+    if not ranked:
+        return []
+    best, *rivals = ranked
+    own = tests.loc[best.judged.specimen_id]
+    sentences = _verdict(best, rivals, int(own.corrected.sum())) + _trend(best, own)
+    if contest.subject == "Combined load":
+        below = [f"{entry.result.n_below} below {_named(entry)}" for entry in ranked]
+        sentences.append(f"Of these tests there are {listed(below)}.")
+    by_model = int((own.r_ax_source == "ec5_mean").sum())
+    if by_model and contest.subject in ("Lateral capacity", "Combined load"):
+        sentences.append(
+            f"For {counted(by_model, 'test')}, R_{{ax}} is Eurocode 5's mean, for lack of withdrawal tests "
+            "that are alike."
+        )
+    if not best.model.checked:
+        sentences.append(
+            "This is no verdict on the model: our formula is not checked against printed numbers, and depends "
+            "on the penetration that the table gives."
+        )
+    return sentences
+
+
+def _verdict(best: Entry, rivals: list[Entry], n_corrected: int) -> list[str]:
+    n, error = best.result.n, best.result.rms_log or 0.0
+    tests = counted(n, "test")
+    if n_corrected:
+        tests += f" ({n_corrected} corrected)"
+    lie = f"{agreeing(n, 'lies', 'lie on average')} {relative_to(best.result.ratio or 1, 'the model')}"
+    sentences = []
+    if error > _POOR_ERROR and n >= _FEW_TESTS and best.model.checked:
+        sentences.append(
+            f"No model here predicts these tests well: at best, a typical test is off by a factor of "
+            f"{math.exp(error):.1f}."
+        )
+    if rivals:
+        second = rivals[0].result
+        against = f"{fixed(second.rms_log, 3)} for {_named(rivals[0])}"
+        if second.n != n:
+            against += f", whose range has {counted(second.n, 'test')}"
+        sentences += [
+            f"{_named(best)} is the closest of {len(rivals) + 1} models, with an RMS of ln(test/model) of "
+            f"{error:.3f} against {against}.",
+            f"The {tests} in its range {lie}.",
+        ]
+    else:
+        sentences.append(
+            f"The {tests} in the range of {_named(best)} {lie}, with an RMS of ln(test/model) of {error:.3f}."
+        )
+    if n < _FEW_TESTS:
+        sentences.append(f"That is too few to {'rank the models' if rivals else 'judge it'}.")
+    elif level := [_named(rival) for rival in rivals if not is_clearly_closer(best, rival)]:
+        sentences.append(f"The tests do not show it to be better than {listed(level, 'or')}.")
+    return sentences
+
+
+def _trend(entry: Entry, tests: pd.DataFrame) -> list[str]:
+    """Along the measure over which test/model changes most, if that is more than chance."""
+    logs = pd.Series(np.log(entry.judged.observed / entry.judged.predicted).to_numpy(), tests.index)
+    widest, text = math.log(_NOTABLE_TREND), []
+    for column in ("l_e_mm", "epsilon_deg", "gamma_deg", "d_mm", "wood_type", "n_fasteners"):
+        groups = logs.groupby(tests[column]).agg(["mean", "sem", "size"])
+        groups = groups[groups["size"] >= _MIN_GROUP].sort_values("mean")
+        if len(groups) < 2:
+            continue
+        low, high = groups.iloc[0], groups.iloc[-1]
+        spread = high["mean"] - low["mean"]
+        # Three standard errors, since these two are the extremes of several groups.
+        if spread > max(widest, 3 * math.hypot(low["sem"], high["sem"])):
+            ends = [
+                f"{math.exp(end['mean']):.2f} for {setup_text(column, end.name)} ({end['size']:.0f} tests)"
+                for end in (low, high)
+            ]
+            widest, text = spread, [f"Test/model runs from {ends[0]} to {ends[1]}."]
+    return text
+
+
+def _without_tests(contest: Contest, level: str) -> list[str]:
+    names = [_named(entry) for entry in contest.entries if entry.model.level == level and not entry.result.n]
+    if not names:
+        return []
+    which = agreeing(len(names), "it is", "they are")
+    return [f"No test lies in the range of {listed(names, 'or')}, so {which} not judged."]
+
+
+def _characteristic(contest: Contest) -> list[str]:
+    entries = [entry for entry in contest.entries if entry.model.level != "mean" and entry.result.n]
+    if not entries:
+        return []
+    counts = [f"{entry.result.n_below} of {entry.result.n} for {_named(entry)}" for entry in entries]
+    sentences = [f"Tests below the model, inside its range and with the outliers kept: {listed(counts)}."]
+    unsafe, doubtful = [], []
+    for entry in entries:
+        n, below = entry.result.n, entry.result.n_below or 0
+        if below and special.bdtrc(below - 1, n, _QUANTILE) < _SIGNIFICANCE:
+            unsafe.append(_named(entry))
+        elif below > _QUANTILE * n:
+            doubtful.append(_named(entry))
+    if unsafe:
+        sentences.append(f"For {listed(unsafe)} that is clearly more than the 5 % allowed.")
+    if doubtful:
+        sentences.append(f"For {listed(doubtful)} it is over 5 %, but by no more than chance explains.")
+    few = [
+        _named(entry)
+        for entry in entries
+        if entry.result.n < _FEW_FOR_A_QUANTILE and _named(entry) not in unsafe
+    ]
+    if few:
+        which = "" if len(few) == len(entries) else f" for {listed(few)}"
+        sentences.append(f"The tests are too few to confirm a 5 % value{which}.")
+    elif not unsafe and not doubtful:
+        sentences.append("That is within the 5 % allowed.")
+    return sentences
+
+
+def _failure_modes(source: Source) -> list[str]:
+    compared = failure_modes(source)
+    if not compared:
+        return []
+    model, counts = max(compared, key=lambda each: np.trace(each[1].to_numpy()))
+    table = counts.to_numpy()
+    agree = f"{np.trace(table)} of {counted(table.sum(), 'test')}"
+    text = f"“{model.title}” calculates the observed failure mode in {agree}"
+    misses = table - np.diag(np.diag(table))
+    if misses.any():
+        observed, calculated = (
+            _MODES[counts.index[each]] for each in np.unravel_index(misses.argmax(), misses.shape)
+        )
+        text += f"; in {misses.max()} it gives {calculated} where the screw had {observed}"
+    return [f"{text}."]
+
+
+def _yield_moments(source: Source) -> list[Finding]:
+    compared = [
+        (model, entries)
+        for model, entries in by_yield_moment(source)
+        if model.level == "mean" and not model.mode_column
+    ]
+    if not compared:
+        return []
+    variants = list(compared[0][1])
+    errors = [
+        f"{listed(fixed(entry.result.rms_log, 3) for entry in entries.values())} for “{model.title}”"
+        for model, entries in compared
+    ]
+    tests = counted(compared[0][1][variants[0]].result.n, "shear test")
+    text = (
+        f"With M_{{y}} by variants {listed(variants)}, the RMS of ln(test/model) is {', and '.join(errors)}, over the "
+        f"{tests} whose fastener has every variant. The other comparisons take variant "
+        f"{source.settings['evaluation']['yield_variant']}."
+    )
+    return [Finding("models", "Yield moment", text)]
+
+
+def _broken_screws(source: Source) -> list[Finding]:
+    specimens = source.results.specimens
+    count = int((specimens.screw_broke & ~specimens.excluded).sum())
+    if not count:
+        return []
+    text = (
+        f"In {counted(count, 'withdrawal test')} the force reached 0.9 F_{{tens}}, so the screw is taken to have "
+        "broken. Such a test stays out of R_{ax} and of the withdrawal models, and its "
+        "strength is less than the timber's."
+    )
+    return [Finding("models", "Broken screws", text)]

@@ -1,0 +1,69 @@
+"""The findings claim what the tests support, and no more."""
+
+import pytest
+
+from pipeline import load_results
+from pipeline.report.findings import findings
+from pipeline.report.sections.models import capacity_models
+from pipeline.report.source import Source
+from pipeline.report.text import plain_label
+from tests.support import results_of
+
+
+def said(results):
+    return {each.topic: plain_label(each.text) for each in findings(Source(results))}
+
+
+@pytest.fixture(scope="module")
+def of_graz(graz):
+    return said(graz)
+
+
+@pytest.mark.parametrize(
+    ("topic", "words"),
+    [
+        ("Withdrawal, characteristic", "1 of 37 for “Eurocode 5”"),
+        ("Lateral capacity, characteristic", "0 of 48 for “Eurocode 5”"),
+        ("Combined load", "“Power law (n = 1.5)” is the closest of 3 models"),
+        ("Combined load", "0.184 against 0.210"),
+        ("Combined load", "207 below “Quadratic (n = 2)”"),
+        ("Interaction", "overestimates the mean capacity for l_e = 40 mm and l_e = 105 mm."),
+        ("Lateral stiffness in shear", "No model here predicts these tests well"),
+        ("Lateral stiffness in shear", "No test lies in the range of “SIA 265 for dowels”"),
+        ("Withdrawal", "do not show it to be better than “Ringhofer with moisture”"),
+        ("Too scattered", "a mean of 12470 and a median of 996"),
+        ("Lateral capacity", "the observed failure mode in 87 of 173 tests"),
+        ("Yield moment", "variants A, B and C"),
+    ],
+)
+def test_what_is_said_of_the_thesis(of_graz, topic, words):
+    assert words in of_graz[topic]
+
+
+def test_a_share_over_5_percent_is_told_from_chance(examples):
+    text = said(load_results(examples.processed / "glued-rods-1996"))["Glued-in rods, characteristic"]
+    assert "For “Riberholt, 5 %” that is clearly more" in text
+    assert "For “Blaß et al., 5 %” it is over 5 %, but by no more than chance" in text
+
+
+def test_small_censored_and_corrected_series_and_modelled_references_are_named(tmp_path):
+    table = (
+        "specimen_id,series,gamma_deg,f_max_N,f_15_N,lower_bound\n"
+        "a1,A,90,9000,9000,\na2,A,90,9400,9400,\na3,A,90,100,100,\nb1,B,45,7000,7000,yes\n"
+        "c1,C,45,9900,9900,\nc2,C,45,10000,10000,\nc3,C,45,10100,10100,\n"
+    )
+    files = {
+        "specimens.csv": table,
+        "campaign.toml": "[specimen]\nd_mm = 8\nl_e_mm = 105\nepsilon_deg = 90\nrho_12_kg_m3 = 420\n",
+        "corrections.csv": "specimen_id,field,value,reason,by,at\na3,exclude,all,a knot,lab,2026-01-05\n",
+    }
+    results = results_of(tmp_path, files)
+    text = said(results)
+    assert "“B” has no usable value" in text["Too few tests"]
+    assert "“A” has fewer than three" in text["Too few tests"]
+    assert "1 as only a lower bound" in text["Screws"]
+    assert "n = 2, 1 corrected" in text["Screws"]
+    assert "too few to rank" in text["Combined load"]
+    assert "R_ax comes from a model" in text["Interaction"]
+    assert results.series.groupby("series").n_corrected.max().to_dict() == {"A": 1, "B": 0, "C": 0}
+    assert "Eurocode 5 at mean level, for lack of tests" in str(capacity_models(Source(results)).blocks)
