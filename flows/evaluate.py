@@ -85,10 +85,10 @@ def _report(options: RunOptions, published: Published) -> list[str]:
     name = published.campaign
     site = tasks.write_pages(f"{name}: pages", published, options.force).content
     place = drawing_place(site.folder, len(site.to_draw))
-    for batch in run_in_batches(
-        tasks.draw_report, f"{name}: report", site.to_draw, place, options.jobs, after=published
-    ):
-        site.record(batch.result())
+    for number, drawings in enumerate(site.rounds, 1):
+        step = f"{name}: report, part {number} of {len(site.rounds)}"
+        for batch in run_in_batches(tasks.draw_report, step, drawings, place, options.jobs, after=published):
+            site.record(batch.result())
     return [f"{name}: {failure}" for failure in site.finish()]
 
 

@@ -24,7 +24,8 @@ def tagged(tag: str, text: str) -> Markup:
 
 
 def link(text: str, path: str) -> Markup:
-    return Markup('<a href="%s">%s</a>') % (quote(path), text)
+    """`path` is one of our own, whose only `#` is that of an anchor."""
+    return Markup('<a href="%s">%s</a>') % (quote(path, safe="/#"), text)
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class Table:
 class Details:
     summary: str
     blocks: Sequence["Block"]
+    titled_on_paper: bool = True
+    """False where the summary only tells how much is folded away."""
 
 
 Block = Paragraph | Heading | Items | Picture | Gallery | Table | Details
@@ -79,6 +82,14 @@ class Section:
     anchor: str
     title: str
     blocks: list[Block]
+
+
+def folded(items: Sequence[str], style: str, shown: int = 8) -> list[Block]:
+    """A list, of which a long one shows only its start. A fold for one or two would save nothing."""
+    if len(items) <= shown + 2:
+        return [Items(items, style)] if items else []
+    rest = Details(f"{len(items) - shown} more", [Items(items[shown:], style)], titled_on_paper=False)
+    return [Items(items[:shown], style), rest]
 
 
 def without_empty_columns(table: Table) -> Table:

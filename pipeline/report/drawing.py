@@ -21,9 +21,11 @@ class Drawing:
     simulated: bool = False
     input_sha256: str = ""
     """The hash of any file that the function reads."""
+    known_key: str = ""
+    """Stands for the arguments where they are too many to hash."""
 
     def key(self) -> str:
-        return digest(
+        return self.known_key or digest(
             self.function.__name__, self.arguments, self.simulated, self.input_sha256, program_version()
         )
 

@@ -1,13 +1,27 @@
 """reports/index.html: the campaigns, and what needs attention."""
 
-from pipeline.arrays import Row
+from dataclasses import dataclass
+
 from pipeline.errors import ResultsError
 from pipeline.files import json_bytes, write_atomically
 from pipeline.lab import Lab
 from pipeline.report.pages import write_page
 from pipeline.report.state import STATE, index_stamp
 from pipeline.report.text import campaign_size, counted, local_time, state_warning
-from pipeline.results.manifest import read_manifest
+from pipeline.results.manifest import Manifest, read_manifest
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    has_page: bool
+    title: str
+    simulated: bool
+    size: str
+    evaluated_at: str
+    warning: str
+    remarks: list[tuple[str, str]]
+    """Each with its style."""
 
 
 def write_index(lab: Lab, failures: list[str]) -> None:
@@ -24,7 +38,7 @@ def write_index(lab: Lab, failures: list[str]) -> None:
     write_atomically(lab.reports / STATE, json_bytes({"stamp": None if failures else index_stamp(lab)}))
 
 
-def _entry(lab: Lab, name: str, manifest: Row) -> Row:
+def _entry(lab: Lab, name: str, manifest: Manifest) -> _Entry:
     counts = manifest["counts"]
     remarks = (
         (len(manifest["rejected"]), "file", "rejected", "error"),
@@ -32,15 +46,13 @@ def _entry(lab: Lab, name: str, manifest: Row) -> Row:
         (counts["flagged"], "test", "flagged", "warning"),
         (counts["excluded"], "test", "excluded", ""),
     )
-    return {
-        "name": name,
-        "has_page": (lab.reports / name / "index.html").exists(),
-        "title": manifest["settings"].get("title") or name,
-        "simulated": manifest["settings"].get("simulated"),
-        "size": campaign_size(counts),
-        "evaluated_at": local_time(manifest["evaluated_at"]),
-        "warning": state_warning(manifest),
-        "remarks": [
-            (f"{counted(count, noun)} {what}", style) for count, noun, what, style in remarks if count
-        ],
-    }
+    return _Entry(
+        name,
+        (lab.reports / name / "index.html").exists(),
+        manifest["settings"].get("title") or name,
+        bool(manifest["settings"].get("simulated")),
+        campaign_size(counts),
+        local_time(manifest["evaluated_at"]),
+        state_warning(manifest),
+        [(f"{counted(count, noun)} {what}", style) for count, noun, what, style in remarks if count],
+    )

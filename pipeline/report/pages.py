@@ -1,5 +1,6 @@
 """Filling the templates. The pages hold their own style and script, so that they open from any drive."""
 
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from pipeline.files import write_atomically
 from pipeline.report.blocks import subscripted
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    path: str
 
 
 @cache
@@ -24,7 +31,7 @@ def _environment() -> Environment:
     return environment
 
 
-def write_page(path: Path, template: str, **values: Any) -> None:
+def write_page(path: Path, template: str, /, **values: Any) -> None:
     """A page that would not change is left alone, which spares shared drives and backups."""
     content = _environment().get_template(template).render(values).encode("utf-8", "replace")
     if not path.is_file() or path.read_bytes() != content:

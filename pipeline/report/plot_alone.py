@@ -9,7 +9,7 @@ from pipeline.arrays import Row
 from pipeline.files import write_atomically
 from pipeline.report.charts.figure import chart_figure
 from pipeline.report.charts.svg import chart_svg
-from pipeline.report.figures.fasteners import fastener_curves
+from pipeline.report.figures.fasteners import FastenerCurve, fastener_curves
 from pipeline.report.figures.style import figure_bytes, mark_simulated, styled
 from pipeline.report.sheets.content import SheetContent
 from pipeline.report.sheets.files import sheet_document
@@ -33,7 +33,7 @@ def plot_test(
     kind = (path.suffix[1:].casefold() if path else "") or "png"
     with styled():
         if "test_id" in test:
-            figure = fastener_curves([test | {"curve": curve.to_pydict()}])
+            figure = fastener_curves([FastenerCurve.of(test, curve.to_pydict())])
             if test["simulated"]:
                 mark_simulated(figure)
         else:

@@ -1,6 +1,7 @@
 """A campaign's results as the sections need them, and the figures that they ask for."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from pipeline.arrays import Row
 from pipeline.files import safe_name
 from pipeline.report.blocks import Picture, link
 from pipeline.report.drawing import Drawing
-from pipeline.report.text import column_named, with_unit
+from pipeline.report.text import column_named, literal, with_unit
 from pipeline.results.loading import Results
 from pipeline.results.parquet import records
 
@@ -24,6 +25,7 @@ _KINDS = {
     "joist_joint": "Joist joints",
     "glued_rod": "Glued-in rods",
     "finger_joint": "Finger joints",
+    "head_pull_through": "Head pull-through tests",
 }
 _STRENGTHS = {
     "screw": "Shear strength",
@@ -31,11 +33,19 @@ _STRENGTHS = {
     "embedment": "Embedment strength",
     "glued_rod": "Bond strength",
     "finger_joint": "Tensile strength",
+    "head_pull_through": "Head pull-through parameter",
 }
+_STIFFNESSES = ("k_ser_N_per_mm", "k_eeep_positive_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm")
+"""A series is presented by the first of these that it has."""
+_BARE_NAME_LENGTH = 4
 
 
 def sheet_path(specimen_id: str, suffix: str) -> str:
     return f"sheets/{safe_name(specimen_id)}.{suffix}"
+
+
+def series_path(name: str) -> str:
+    return f"series/{safe_name(name)}.html"
 
 
 def stated(column: str, value: float) -> str:
@@ -49,13 +59,17 @@ class Kind:
     def __init__(self, name: str, specimens: pd.DataFrame) -> None:
         self.name, self.specimens = name, specimens
         self.title = _KINDS.get(name, "Tests")
-        by_strength = ["strength_N_per_mm2"] * (name in _STRENGTHS and name != "screw")
-        preferred = [*by_strength, *["f_15_N"] * (name == "screw"), "f_max_N"]
-        self.capacity = next((column for column in preferred if specimens[column].notna().any()), "f_max_N")
+        preferred = "f_15_N" if name == "screw" else "strength_N_per_mm2"
+        is_measured = name in _STRENGTHS and specimens[preferred].notna().any()
+        self.capacity = preferred if is_measured else "f_max_N"
 
     def label(self, quantity: str) -> str:
         is_strength = quantity == "strength_N_per_mm2"
         return _STRENGTHS.get(self.name, "Strength") if is_strength else column_named(quantity).label
+
+    def heading(self, quantity: str) -> str:
+        unit = column_named(quantity).unit
+        return f"{self.label(quantity)} [{unit}]" if unit else self.label(quantity)
 
     @cached_property
     def geometry(self) -> dict[str, dict[str, float]]:
@@ -63,19 +77,44 @@ class Kind:
         by_series = self.specimens.groupby("series", sort=False)[list(GEOMETRY)]
         shared = by_series.first().where(by_series.nunique() == 1)
         varying = shared.loc[:, shared.nunique() > 1]
-        return {str(name): row.dropna().to_dict() for name, row in varying.iterrows()}
+        return {
+            str(name): {column: value for column, value in row.items() if value is not None}
+            for name, row in zip(varying.index, records(varying) or [{}] * len(varying), strict=True)
+        }
 
     def series_label(self, name: str) -> str:
         """A bare number says nothing, so it gets its geometry."""
-        measures = self.geometry[name] if len(name) <= 4 else {}
-        return (
-            name
-            + ": " * bool(measures)
-            + ", ".join(
-                stated(column, value).replace(" = ", " ").removesuffix(" mm")
-                for column, value in measures.items()
-            )
-        )
+        measures = self.geometry[name] if len(name) <= _BARE_NAME_LENGTH else {}
+        parts = [
+            stated(column, value).replace(" = ", " ").removesuffix(" mm")
+            for column, value in measures.items()
+        ]
+        return f"{literal(name)}: {', '.join(parts)}" if parts else literal(name)
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    kind: Kind
+    """That of its first test, should they differ."""
+    tests: list[Row] = field(default_factory=list)
+    statistics: dict[str, Row] = field(default_factory=dict)
+    """Its rows of `series`, by quantity."""
+
+    @property
+    def capacity(self) -> Row | None:
+        return self._first_of(self.kind.capacity, "f_max_N", "f_15_N", "strength_N_per_mm2")
+
+    @property
+    def stiffness(self) -> Row | None:
+        return self._first_of(*_STIFFNESSES)
+
+    def _first_of(self, *quantities: str) -> Row | None:
+        return next((self.statistics[name] for name in quantities if name in self.statistics), None)
+
+    @property
+    def link(self) -> str:
+        return link(self.name, series_path(self.name))
 
 
 class Source:
@@ -89,6 +128,18 @@ class Source:
         by_kind = results.specimens.groupby(results.specimens.kind.fillna(""), sort=False)
         self.kinds = [Kind(name, specimens) for name, specimens in by_kind]
         self.drawings: list[Drawing] = []
+
+    @cached_property
+    def series(self) -> list[Series]:
+        kinds = {kind.name: kind for kind in self.kinds}
+        found: dict[str, Series] = {}
+        for test in self.specimens:
+            if test["series"] not in found:
+                found[test["series"]] = Series(test["series"], kinds[test["kind"] or ""])
+            found[test["series"]].tests.append(test)
+        for row in records(self.results.series):
+            found[row["series"]].statistics[row["quantity"]] = row
+        return list(found.values())
 
     def picture(
         self,

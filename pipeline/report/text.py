@@ -10,13 +10,23 @@ from pipeline.columns import Column, split_unit
 from pipeline.results.schema import columns_of
 
 MISSING = "–"
+AT_LEAST = "≥\u00a0"
 SUBSCRIPT = re.compile(r"_\{([^{}]*)\}")
 _JOINER = "\u2060"
 """It has no width. After an underscore it keeps what follows from becoming a subscript."""
 _SYMBOL = re.compile(r"\b([FKMRVfklsw]|ρ)_(max|est|ser|ax|lat|tens|ef|15|δ|[ieksy])\b")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _DECIMALS = {"kg/m³": 0, "%": 1, "s": 2, "°": 2, "mm": 3}
-_DIMENSIONS = {"d_mm", "l_e_mm", "l_ef_mm", "width_mm", "thickness_mm", "gauge_spacing_mm", "plate_arm_mm"}
+_DIMENSIONS = {
+    "d_mm",
+    "head_mm",
+    "l_e_mm",
+    "l_ef_mm",
+    "width_mm",
+    "thickness_mm",
+    "gauge_spacing_mm",
+    "plate_arm_mm",
+}
 _ANGLES = {"gamma_deg", "alpha_deg", "epsilon_deg"}
 _SPECIMEN_COLUMNS = columns_of("fasteners") | columns_of("specimens")
 
@@ -29,7 +39,7 @@ def number(value: float | None, column: str = "") -> str:
     """The value with the digits that suit its column: at least four, and never fewer than its whole part."""
     if value is None or not math.isfinite(value):
         return MISSING
-    if column in _DIMENSIONS | _ANGLES:
+    if column in _DIMENSIONS or column in _ANGLES or column.startswith("n_"):
         return f"{round(value, 2):g}"
     if abs(value) >= 1e9:
         return f"{value:.3e}"

@@ -3,18 +3,23 @@
 from pipeline.arrays import Row
 from pipeline.columns import split_unit
 from pipeline.inputs import FASTENER_RESULTS
-from pipeline.report.text import column_named, is_missing, listed, literal, with_unit
+from pipeline.report.text import AT_LEAST, column_named, is_missing, listed, literal, with_unit
 from pipeline.results.schema import STANDARD_VALUES
+from pipeline.stats.quantities import PER_FASTENER
 
 _STANDARD = [column.name for column in STANDARD_VALUES]
+_COUNTS = ("n_fasteners", "n_shear_planes")
 _GROUPS = {
     "Specimen": (
         *("series", "fastener", "d_mm", "l_e_mm", "l_ef_mm", "gamma_deg", "epsilon_deg", "alpha_deg"),
         *("rho_12_kg_m3", "moisture_percent", "gauge_spacing_mm", "plate_arm_mm"),
+        *("head_mm", "width_mm", "thickness_mm", *_COUNTS),
     ),
     "Results": (
         *("f_max_N", "w_f_max_mm", "f_15_N", "w_max_mm", "strength_N_per_mm2"),
-        *("k_ser_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm", "f_max_raw_N"),
+        *("k_ser_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm", "f_max_raw_N", "energy_Nmm"),
+        *PER_FASTENER,
+        "strength_at_reference_N_per_mm2",
     ),
     "After EN 26891": ("k_i_N_per_mm", "k_s_N_per_mm", *_STANDARD[: _STANDARD.index("w_u_mm")]),
     "Yield and ductility": tuple(_STANDARD[_STANDARD.index("w_u_mm") :]),
@@ -44,13 +49,17 @@ def value_groups(test: Row) -> dict[str, list[tuple[str, str]]]:
 def _is_shown(test: Row, name: str) -> bool:
     if name == "f_max_raw_N":
         return "force_spike" in test["flags"]
+    if name in _COUNTS:
+        return (test.get(name) or 1) > 1
+    if name in PER_FASTENER and test.get(name) == test.get(PER_FASTENER[name]):
+        return False
     return name in _SHOWN_WHEN_NULL or not is_missing(test.get(name))
 
 
 def value_text(test: Row, name: str) -> str:
     if isinstance(test.get(name), str):
         return test[name]
-    return bound_sign(test, name) + with_unit(test.get(name), name)
+    return (AT_LEAST if name in lower_bounds(test) else "") + with_unit(test.get(name), name)
 
 
 def lower_bounds(test: Row) -> list[str]:
@@ -59,15 +68,11 @@ def lower_bounds(test: Row) -> list[str]:
     return [name for name in names if not is_missing(test.get(name))]
 
 
-def bound_sign(test: Row, name: str) -> str:
-    return "≥\u00a0" if name in lower_bounds(test) else ""
-
-
 def outlying_quantities(test: Row) -> list[str]:
     marks = {
         name.removeprefix("outlier_")
         for name, marked in test.items()
-        if name.startswith("outlier_") and marked is True
+        if marked is True and name.startswith("outlier_")
     }
     return [name for name in test if split_unit(name)[0] in marks] if marks else []
 

@@ -9,14 +9,13 @@ from typing import Any
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from pipeline.columns import Column, split_unit
 from pipeline.report.sections.about import flat_settings
 from pipeline.report.source import Source
-from pipeline.report.text import column_named, heading, local_time, plain_label, state_warning
+from pipeline.report.text import column_named, heading, local_time, plain_label, printable, state_warning
 from pipeline.results.loading import load_results
 from pipeline.results.parquet import records
 from pipeline.results.schema import columns_of
@@ -26,9 +25,14 @@ _SHEETS = {
     "series": "Series",
     "stiffness": "Stiffness",
     "points": "Points",
+    "cycles": "Cycles",
+    "envelopes": "Envelopes",
+    "yield_points": "Yield points",
+    "corrections": "Corrections",
     "fasteners": "Fastener tests",
     "fastener_series": "Fastener series",
     "model_fit": "Model fit",
+    "model_ranking": "Model ranking",
     "predictions": "Predictions",
     "fits": "Fits",
     "files": "Files",
@@ -55,11 +59,11 @@ def workbook_files(results_folder: Path) -> list[bytes]:
     for table, title in _SHEETS.items():
         frame = getattr(source.results, table)
         if not frame.empty:
-            _add_table(book, title + " (simulated)" * source.simulated, table, frame)
+            _add_table(book, f"{title} (simulated)" if source.simulated else title, table, frame)
     manifest = source.manifest
     facts = {
         "Campaign": source.title,
-        "Data": "SIMULATED: these are not measurements." * source.simulated,
+        "Data": "SIMULATED: these are not measurements." if source.simulated else None,
         "Warning": state_warning(manifest),
         "Credit": source.settings.get("credit"),
         "Evaluated": local_time(manifest["evaluated_at"]),
@@ -131,6 +135,6 @@ def _cell(sheet: Any, value: Any) -> Any:
 
 def _text_cell(sheet: Any, text: str) -> Any:
     """Typed as text, or Excel would take `=1+1` for a formula and `#N/A` for an error."""
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text)[:_MAX_CELL_LENGTH])
+    cell = WriteOnlyCell(sheet, printable(text)[:_MAX_CELL_LENGTH])
     cell.data_type = "s"
     return cell

@@ -25,6 +25,7 @@ def test_the_workbook_has_units_reasons_and_no_formula(odd_lab):
         ("=1+1", "s"),
         ("#N/A", "s"),
     ]
+    assert [cell.value for cell in rows[-1]].count("a b") == 1
 
 
 def test_a_sheet_is_one_page(odd_lab):
@@ -60,6 +61,10 @@ def test_only_what_changed_is_drawn_again(tmp_path, monkeypatch):
     fail(monkeypatch, "replace", "results.xlsx", PermissionError())
     drawn, failures = draw_report(lab, "tests")
     assert [file[:8] for file in drawn if file.startswith("sheets")] == ["sheets/b"]
+    assert drawn[0].startswith("sheets/b")
+    assert 'rel="next"' not in next((lab.reports / "tests" / "sheets").glob("b*.html")).read_text(
+        encoding="utf-8"
+    )
     assert sorted(path.name[0] for path in (lab.reports / "tests" / "sheets").iterdir()) == list("aaabbb")
     assert [failure[:30] for failure in failures] == ["results.xlsx cannot be written"]
     assert "What changed" in (lab.reports / "tests" / "index.html").read_text(encoding="utf-8")

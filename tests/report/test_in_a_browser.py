@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import urlparse
@@ -7,6 +8,7 @@ from urllib.request import url2pathname
 import pytest
 from playwright.sync_api import sync_playwright
 
+from pipeline import load_results
 from tests.report.conftest import ODD_NAME, ODD_TEXT
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -32,59 +34,117 @@ def browser():
 def page(browser):
     """Fails the test on any console error, dialog, or request that is not for an existing file."""
     page, trouble = browser.new_page(offline=True), []
+    page.set_default_timeout(15_000)
     page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
     page.on(
         "request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url)
     )
-    for event in ("pageerror", "requestfailed", "dialog"):
+    # A page that leads on at once gives up its pictures.
+    page.on("requestfailed", lambda request: "ABORTED" in request.failure or trouble.append(request))
+    for event in ("pageerror", "dialog"):
         page.on(event, lambda what: trouble.append(what))
     yield page
     page.close()
     assert trouble == []
 
 
-def crawl(page, start):
-    """Open every page that links lead to, and return all files reached."""
-    seen, waiting = set(), [start]
-    while waiting:
-        path = waiting.pop()
-        if path in seen:
-            continue
-        seen.add(path)
-        assert path.is_file()
-        if path.suffix == ".html":
-            page.goto(path.as_uri())
-            assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), path
-            assert page.evaluate(
-                "[...document.links].every(link => !link.hash || document.querySelector(link.hash))"
-            )
-            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
-            waiting += [
-                Path(url2pathname(urlparse(url).path))
-                for url in page.evaluate("[...document.links].map(link => link.href)")
-            ]
-    return seen
+def pages_of_each_kind(reports, campaign):
+    folder = reports / campaign
+    firsts = [sorted((folder / part).glob("*.html"))[:1] for part in ("series", "sheets")]
+    return [*sorted(folder.glob("*.html")), *firsts[0], *firsts[1]]
 
 
-def test_every_link_leads_somewhere(browser, reported_examples, page):
-    suffixes = [path.suffix for path in crawl(page, reported_examples.reports / "index.html")]
-    assert [suffixes.count(suffix) for suffix in (".html", ".pdf", ".xlsx")] == [1 + 6 + 28, 28, 6]
+def check(page, path):
+    """Its pictures load, its links lead somewhere, nothing sticks out, and the way round stays in sight."""
+    page.goto(path.as_uri())
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"), path
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), path
+    for url in set(page.evaluate("[...document.links].map(link => link.href)")):
+        target, anchor = Path(url2pathname(urlparse(url).path)), urlparse(url).fragment
+        assert target.is_file(), (path, url)
+        assert not anchor or f'id="{anchor}"' in target.read_text(encoding="utf-8"), (path, url)
+    page.evaluate("scrollTo(0, document.body.scrollHeight)")
+    assert page.evaluate(
+        """[...document.querySelectorAll('.way-round a')].map(link => link.getBoundingClientRect())
+        .every(box => box.top >= 0 && box.bottom < innerHeight / 5 && box.right <= innerWidth)"""
+    ), path
 
 
-def test_sections_are_in_order_and_those_without_data_are_left_out(browser, reported_examples, page):
-    def sections(name):
-        page.goto((reported_examples.reports / name / "index.html").as_uri())
-        return " ".join(page.evaluate("[...document.querySelectorAll('section')].map(each => each.id)"))
+@pytest.mark.parametrize("size", [(1280, 800), (360, 740)], ids=["desk", "phone"])
+def test_every_kind_of_page_works(browser, reported_examples, odd_lab, page, size):
+    page.set_viewport_size({"width": size[0], "height": size[1]})
+    reports = reported_examples.reports
+    demo = pages_of_each_kind(reports, "demo")
+    assert [path.stem for path in demo[:6]] == [
+        "fasteners",
+        "index",
+        "models",
+        "record",
+        "series",
+        "specimens",
+    ]
+    firsts = [reports / "index.html", *reports.glob("*/index.html"), odd_lab.reports / "index.html"]
+    for path in dict.fromkeys([*firsts, *demo, *pages_of_each_kind(odd_lab.reports, ODD_NAME)]):
+        check(page, path)
 
-    assert (
-        sections("demo")
-        == "attention findings series curves trends models interaction stiffness fasteners specimens about"
+
+def test_the_first_page_is_short_and_has_each_series_once(browser, reported_examples, graz, page):
+    page.goto((reported_examples.reports / "graz-2021" / "index.html").as_uri())
+    assert page.evaluate("[...document.querySelectorAll('section')].map(each => each.id)") == [
+        "attention",
+        "findings",
+        "series",
+    ]
+    assert page.locator("tr").count() <= 150
+    assert page.locator("img").count() == 1
+    assert page.locator("#series td:first-child").all_inner_texts() == list(graz.specimens.series.unique())
+    page.click("#series td a")
+    page.wait_for_load_state()
+    assert page.locator("#specimens tbody tr").count() == (graz.specimens.series == "15").sum()
+
+
+def test_the_first_page_shows_capacity_and_k_ser(browser, reported_examples, page):
+    page.goto((reported_examples.reports / "demo" / "index.html").as_uri())
+    headings = page.locator("#series th").all_inner_texts()
+    cells = dict(
+        zip(headings, page.locator("#series tbody tr:first-child td").all_inner_texts(), strict=True)
     )
-    assert sections("nails-1984") == "attention findings series fits specimens about"
+    rows = (
+        load_results(reported_examples.processed / "demo")
+        .series.query("series == '01'")
+        .set_index("quantity")
+    )
+    assert cells["F15 [N]"] == f"{rows['mean'].f_15_N:.0f}"
+    assert cells["Characteristic [N]"].split()[0] == f"{rows.characteristic.f_15_N:.0f}"
+    assert cells["Kser [N/mm]"] == f"{rows['mean'].k_ser_N_per_mm:.0f}"
+
+
+def test_pages_without_data_are_left_out(reported_examples):
+    names = {path.stem for path in (reported_examples.reports / "finger-joints-2003").glob("*.html")}
+    assert "fasteners" not in names
+
+
+def test_the_first_releases_addresses_lead_on(browser, reported_examples, page):
+    first = (reported_examples.reports / "demo" / "index.html").as_uri()
+    for anchor in ("trends", "models", "interaction", "stiffness", "fasteners", "specimens", "about"):
+        page.goto(f"{first}#{anchor}", wait_until="commit")
+        page.wait_for_selector(f"section#{anchor}")
+        page.wait_for_load_state()
+
+
+def test_previous_and_next_go_through_the_sheets(browser, reported_examples, page):
+    page.goto((reported_examples.reports / "demo" / "specimens.html").as_uri())
+    names = page.locator("#specimens td:first-child").all_inner_texts()
+    page.click("#specimens td a")
+    assert page.locator("a[rel=prev]").count() == 0
+    for step, name in (("next", names[1]), ("next", names[2]), ("prev", names[1])):
+        page.wait_for_load_state()
+        page.click(f"a[rel={step}]")
+        assert page.inner_text("h1") == name
 
 
 def test_the_specimens_sort_and_filter(browser, reported_examples, graz, page):
-    page.goto((reported_examples.reports / "graz-2021" / "index.html").as_uri())
+    page.goto((reported_examples.reports / "graz-2021" / "specimens.html").as_uri())
     first, header = (
         page.locator("#specimens tbody tr td").first,
         page.locator("#specimens th", has_text="Kax"),
@@ -100,10 +160,13 @@ def test_the_specimens_sort_and_filter(browser, reported_examples, graz, page):
 
 
 def test_users_text_stays_text(browser, odd_lab, page):
-    assert len(crawl(page, odd_lab.reports / "index.html")) == 5
     page.goto((odd_lab.reports / ODD_NAME / "index.html").as_uri())
     assert page.inner_text("h1") == ODD_TEXT
     assert "broken.txt" in page.inner_text("#attention")
-    page.click("#specimens a")
+    assert page.locator("sub").filter(has_text=re.compile("^a$")).count() == 0
+    page.click("#series td a")
+    assert page.inner_text("h1") == f"Series {ODD_TEXT}"
+    page.wait_for_load_state()
+    page.click("#specimens td a")
     assert page.inner_text("h1") == ODD_NAME
     assert "Simulated" in page.inner_text(".simulated")

@@ -1,5 +1,8 @@
 """Tension and bending curves, with the yield moments A, B and C drawn on them."""
 
+from dataclasses import dataclass, fields
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -9,27 +12,47 @@ from pipeline.fastener.yield_moment import model_moment
 from pipeline.report.figures.scales import Scale
 from pipeline.report.figures.style import BLUE, GREEN, GREY, RED, key, panels
 
-_A: Row = {"color": BLUE, "linestyle": "--", "marker": "o"}
-_B: Row = {"color": RED, "linestyle": "-.", "marker": "s"}
-_C: Row = {"color": GREEN, "linestyle": ":", "marker": "D"}
+Style = dict[str, Any]
+"""Matplotlib's keywords."""
+
+_A: Style = {"color": BLUE, "linestyle": "--", "marker": "o"}
+_B: Style = {"color": RED, "linestyle": "-.", "marker": "s"}
+_C: Style = {"color": GREEN, "linestyle": ":", "marker": "D"}
 
 
-def fastener_curves(tests: list[Row]) -> Figure:
-    """Each test is a row of `fasteners`, with its `curve` by column."""
-    kinds = [kind for kind in ("tension", "bending") if any(test["test"] == kind for test in tests)]
+@dataclass(frozen=True)
+class FastenerCurve:
+    """But for the first two, a field is a column of `fasteners`. It is 0 where there is nothing to draw."""
+
+    kind: str
+    curve: dict[str, list[float]]
+    f_y_N: float
+    w_y_mm: float
+    m_max_Nmm: float
+    m_y_b_Nmm: float
+    m_y_c_Nmm: float
+    angle_m_max_deg: float
+    angle_b_deg: float
+    angle_c_deg: float
+
+    @classmethod
+    def of(cls, test: Row, curve: dict[str, list[float]]) -> "FastenerCurve":
+        return cls(test["test"], curve, *(test[field.name] or 0 for field in fields(cls)[2:]))
+
+
+def fastener_curves(tests: list[FastenerCurve]) -> Figure:
+    kinds = [kind for kind in ("tension", "bending") if any(test.kind == kind for test in tests)]
     figure, all_axes = panels(len(kinds), 2, 3.4, legend=False)
     for axes, kind in zip(all_axes, kinds, strict=True):
-        (_tension if kind == "tension" else _bending)(axes, [test for test in tests if test["test"] == kind])
+        (_tension if kind == "tension" else _bending)(axes, [test for test in tests if test.kind == kind])
     return figure
 
 
-def _tension(axes: Axes, tests: list[Row]) -> None:
+def _tension(axes: Axes, tests: list[FastenerCurve]) -> None:
     _measured(axes, tests, "w_mm", "force_N", ("Elongation", "F"))
-    for test in (test for test in tests if test["f_y_N"]):
-        curve = test["curve"]
-        _elastic_plastic(
-            axes, test["w_y_mm"], test["f_y_N"], curve["w_mm"][int(np.argmax(curve["force_N"]))], _A
-        )
+    for test in (test for test in tests if test.f_y_N):
+        curve = test.curve
+        _elastic_plastic(axes, test.w_y_mm, test.f_y_N, curve["w_mm"][int(np.argmax(curve["force_N"]))], _A)
     axes.set_title("Tension")
     axes.legend(
         handles=[key("Measured", color=GREY), key("A: F_{y} by equal energy, which gives M_{y,A}", **_A)],
@@ -37,21 +60,21 @@ def _tension(axes: Axes, tests: list[Row]) -> None:
     )
 
 
-def _bending(axes: Axes, tests: list[Row]) -> None:
+def _bending(axes: Axes, tests: list[FastenerCurve]) -> None:
     _measured(axes, tests, "angle_deg", "moment_Nmm", ("Bending angle", "M"))
     for test in tests:
-        if test["m_y_b_Nmm"]:
-            angles = np.linspace(0, max(test["angle_m_max_deg"], test["angle_b_deg"]), 80)
+        if test.m_y_b_Nmm:
+            angles = np.linspace(0, max(test.angle_m_max_deg, test.angle_b_deg), 80)
             axes.plot(
                 angles,
-                model_moment(angles, test["m_max_Nmm"]),
+                model_moment(angles, test.m_max_Nmm),
                 linewidth=0.7,
                 color=_B["color"],
                 linestyle=_B["linestyle"],
             )
-            axes.plot(test["angle_b_deg"], test["m_y_b_Nmm"], zorder=3, **_B)
-        if test["m_y_c_Nmm"]:
-            _elastic_plastic(axes, test["angle_c_deg"], test["m_y_c_Nmm"], test["angle_m_max_deg"], _C)
+            axes.plot(test.angle_b_deg, test.m_y_b_Nmm, zorder=3, **_B)
+        if test.m_y_c_Nmm:
+            _elastic_plastic(axes, test.angle_c_deg, test.m_y_c_Nmm, test.angle_m_max_deg, _C)
     axes.set_title("Bending")
     keys = [
         key("Measured", color=GREY),
@@ -61,8 +84,8 @@ def _bending(axes: Axes, tests: list[Row]) -> None:
     axes.legend(handles=keys, loc="lower right")
 
 
-def _measured(axes: Axes, tests: list[Row], x: str, y: str, labels: tuple[str, str]) -> None:
-    curves = [{name: np.array(test["curve"][name], dtype=float) for name in (x, y)} for test in tests]
+def _measured(axes: Axes, tests: list[FastenerCurve], x: str, y: str, labels: tuple[str, str]) -> None:
+    curves = [{name: np.array(test.curve[name], dtype=float) for name in (x, y)} for test in tests]
     for curve in curves:
         axes.plot(curve[x], curve[y], color=GREY, linewidth=0.8)
     Scale.of([np.fmax.reduce(curve[x]) for curve in curves], from_zero=True, allow_log=False).apply(
@@ -73,5 +96,5 @@ def _measured(axes: Axes, tests: list[Row], x: str, y: str, labels: tuple[str, s
     )
 
 
-def _elastic_plastic(axes: Axes, x_yield: float, y_yield: float, x_peak: float, style: Row) -> None:
+def _elastic_plastic(axes: Axes, x_yield: float, y_yield: float, x_peak: float, style: Style) -> None:
     axes.plot([0, x_yield, x_peak], [0, y_yield, y_yield], linewidth=0.8, markevery=[1], zorder=3, **style)

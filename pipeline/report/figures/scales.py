@@ -81,9 +81,10 @@ class Scale:
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / factor:g}".replace("-", "−")))
         axes.set(**{f"{which}lim": (self.low, self.high)})
-        axis.set_label_text(
-            symbols(f"{label or described.label}{f' [{unit}]' * bool(unit)}{', log scale' * self.log}")
-        )
+        text = label or described.label
+        if unit:
+            text += f" [{unit}]"
+        axis.set_label_text(symbols(f"{text}, log scale" if self.log else text))
 
 
 def _ends(values: Array, share: float) -> tuple[float, float]:

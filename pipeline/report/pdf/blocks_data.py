@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable
 from html import unescape
+from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
 
 from pipeline.report.blocks import Block, Details, Gallery, Heading, Items, Paragraph, Picture, Table
+from pipeline.report.pdf.table_widths import PAGE_WIDTH_PT, ColumnText, fitted
 from pipeline.report.text import printable
 
 Text = str | list[tuple[str, str]]
@@ -15,8 +17,15 @@ Text = str | list[tuple[str, str]]
 
 _TAG = re.compile(r"<(/?)(\w+)[^>]*>")
 _STYLING_TAGS = ("strong", "sub", "sup", "code", "em")
-_UNBROKEN = re.compile(r"\S{36}(?=\S)")
-_MAY_BREAK = "\u200b"
+_UNBROKEN = re.compile(r"(?![0-9a-f]{36})[^\s/-]{36}(?=[^\s/-])")
+"""A long word, but no hash, which must be found by searching."""
+_MAY_BREAK, _NO_BREAK = "\u200b", "\u2060"
+_SVG_SIZE = re.compile(r'width="([\d.]+)pt" height="([\d.]+)pt"')
+_MATPLOTLIB_SCALE = PAGE_WIDTH_PT / (9.6 * 72)
+"""Its widest figures fill the page, and the narrower ones shrink alike, so that all have one type size."""
+_PICTURE_HEIGHT_PT = 620
+_CODE_LETTER_WIDTH = 1.03
+"""In letters of the text."""
 
 
 def text_data(text: str) -> Text:
@@ -24,7 +33,8 @@ def text_data(text: str) -> Text:
     if not isinstance(text, Markup):
         return _settable(text)
     pieces = _TAG.split(str(text))
-    runs, tags = [("", pieces[0])], []
+    runs = [("", pieces[0])]
+    tags: list[str] = []
     for closes, tag, following in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
         if tag in _STYLING_TAGS and closes:
             tags.remove(tag)
@@ -41,8 +51,8 @@ def _settable(text: str) -> str:
     return _UNBROKEN.sub(rf"\g<0>{_MAY_BREAK}", printable(text))
 
 
-def blocks_data(blocks: Iterable[Block]) -> list[dict[str, Any]]:
-    """On paper nothing can be unfolded, so folds are open."""
+def blocks_data(blocks: Iterable[Block], folder: Path) -> list[dict[str, Any]]:
+    """`folder` has the pictures. On paper nothing can be unfolded, so folds are open."""
     data: list[dict[str, Any]] = []
     for block in blocks:
         match block:
@@ -54,20 +64,62 @@ def blocks_data(blocks: Iterable[Block]) -> list[dict[str, Any]]:
                 items = [text_data(item) for item in block.items]
                 data.append({"kind": "items", "items": items, "style": block.style})
             case Picture():
-                data.append({"kind": "picture", "file": block.file, "caption": text_data(block.caption)})
+                data.append(_picture_data(block, folder))
             case Gallery():
-                data.append({"kind": "gallery", "pictures": blocks_data(block.pictures)})
+                data += blocks_data(block.pictures, folder)
             case Table():
-                data.append(table_data(block))
+                data.append(_fitted_table_data(block))
             case Details():
-                data += blocks_data([Paragraph(block.summary, "lead"), *block.blocks])
+                title = [Paragraph(block.summary, "lead")] if block.titled_on_paper else []
+                data += blocks_data([*title, *block.blocks], folder)
     return data
 
 
 def table_data(table: Table) -> dict[str, Any]:
     return {
         "kind": "table",
-        "headings": [text_data(text) for text in table.headings],
+        "headings": [text_data(_unit_kept_whole(text)) for text in table.headings],
         "cells": [text_data(cell) for row in table.rows for cell in row],
         "is_text": [index in table.text_columns for index in range(len(table.headings))],
     }
+
+
+def _unit_kept_whole(heading: str) -> str:
+    return heading.replace("/mm", f"/{_NO_BREAK}mm").replace("/m³", f"/{_NO_BREAK}m³")
+
+
+def _fitted_table_data(table: Table) -> dict[str, Any]:
+    data, count = table_data(table), len(table.headings)
+    size_pt, widths_pt = fitted(
+        [
+            ColumnText(_plain(title), max(map(_letters, data["cells"][index::count]), default=0), is_text)
+            for index, (title, is_text) in enumerate(zip(data["headings"], data["is_text"], strict=True))
+        ]
+    )
+    return data | {"size_pt": size_pt, "widths_pt": widths_pt, "rows": len(table.rows)}
+
+
+def _plain(text: Text) -> str:
+    return text if isinstance(text, str) else "".join(run for _, run in text)
+
+
+def _letters(text: Text) -> float:
+    if isinstance(text, str):
+        return len(text)
+    return sum(len(run) * (_CODE_LETTER_WIDTH if "code" in tags else 1) for tags, run in text)
+
+
+def _picture_data(picture: Picture, folder: Path) -> dict[str, Any]:
+    try:
+        with (folder / picture.file).open(encoding="utf-8") as file:
+            start = file.read(1000)
+    except (OSError, ValueError):
+        start = ""
+    if not (size := _SVG_SIZE.search(start)):
+        text = text_data(f"A figure could not be drawn: {picture.description}.")
+        return {"kind": "paragraph", "text": text, "style": "error"}
+    width_pt, height_pt = float(size[1]), float(size[2])
+    scale = _MATPLOTLIB_SCALE if start.startswith("<?xml") else 1
+    scale = min(scale, PAGE_WIDTH_PT / width_pt, _PICTURE_HEIGHT_PT / height_pt)
+    caption = text_data(picture.caption)
+    return {"kind": "picture", "file": picture.file, "width_pt": scale * width_pt, "caption": caption}

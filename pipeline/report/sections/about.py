@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from pipeline.arrays import Row
 from pipeline.report.blocks import Block, Details, Paragraph, Section, Table, tagged
+from pipeline.report.photos import SUFFIXES
 from pipeline.report.source import Source
 from pipeline.report.text import local_time
 from pipeline.results.parquet import records
 from pipeline.settings import SeriesSettings
 
-_SHOWN_ABOVE = ("title", "credit", "description")
+_SHOWN_ELSEWHERE = ("title", "credit", "description", "report")
 
 
 def about(source: Source) -> Section:
@@ -23,12 +24,12 @@ def about(source: Source) -> Section:
             "and settings."
         )
     )
-    if rows := [[tagged("code", key), value] for key, value in flat_settings(source.settings)]:
-        blocks.append(Details("The settings used", [Table(["Key", "Value"], rows, (0, 1))]))
+    if (table := settings_table(source)).rows:
+        blocks.append(Details("The settings used", [table]))
     noted = [
         [row["path"], row["status"], row["message"]]
         for row in records(source.results.files)
-        if row["message"] and row["status"] != "rejected"
+        if row["message"] and row["status"] != "rejected" and not row["path"].casefold().endswith(SUFFIXES)
     ]
     if noted:
         blocks.append(
@@ -40,10 +41,15 @@ def about(source: Source) -> Section:
     return Section("about", "Settings and credit", blocks)
 
 
+def settings_table(source: Source) -> Table:
+    rows = [[tagged("code", key), value] for key, value in flat_settings(source.settings)]
+    return Table(["Key", "Value"], rows, (0, 1))
+
+
 def flat_settings(settings: Row) -> list[tuple[str, str]]:
     """Dotted keys and their values. Of a series, only what differs from the campaign."""
     general = dict(
-        _flat({key: value for key, value in settings.items() if key not in (*_SHOWN_ABOVE, "series")})
+        _flat({key: value for key, value in settings.items() if key not in (*_SHOWN_ELSEWHERE, "series")})
     )
     shared = dict(_flat({key: settings.get(key, {}) for key in SeriesSettings.model_fields}))
     own = [

@@ -3,7 +3,6 @@
 from pipeline.inputs import FASTENER_RESULTS
 from pipeline.report.blocks import (
     Block,
-    Details,
     Heading,
     Paragraph,
     Section,
@@ -11,7 +10,7 @@ from pipeline.report.blocks import (
     subscripted,
     without_empty_columns,
 )
-from pipeline.report.figures.fasteners import fastener_curves
+from pipeline.report.figures.fasteners import FastenerCurve, fastener_curves
 from pipeline.report.sections.series import statistics_table
 from pipeline.report.sections.specimens import remarks
 from pipeline.report.source import Source
@@ -31,7 +30,7 @@ def fasteners(source: Source) -> Section:
         rows = [row for row in statistics if row["fastener"] == name]
         blocks.append(Heading(name))
         if logged := [
-            test | {"curve": curves[test["test_id"]]} for test in tests if test["test_id"] in curves
+            FastenerCurve.of(test, curves[test["test_id"]]) for test in tests if test["test_id"] in curves
         ]:
             blocks.append(source.picture(f"Tests of the fastener {name}", fastener_curves, logged))
         if lacking := dict.fromkeys(key for test in tests for key in test["missing_inputs"]):
@@ -57,14 +56,5 @@ def fasteners(source: Source) -> Section:
             cells,
             (0, len(FASTENER_RESULTS) + 1),
         )
-        blocks.append(Details("The single tests", [without_empty_columns(table)]))
-    if curves:
-        variant = source.settings["evaluation"]["yield_variant"]
-        blocks.insert(
-            0,
-            Paragraph(
-                "Variant A of the yield moment comes from the tension test, and B and C from the "
-                f"bending test. The models take variant {variant}."
-            ),
-        )
+        blocks.append(without_empty_columns(table))
     return Section("fasteners", "Fastener tests", blocks)

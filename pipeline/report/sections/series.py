@@ -1,7 +1,8 @@
-"""Each series' statistics and box plots."""
+"""The series side by side: for each quantity their box plots and their statistics."""
+
+from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from pipeline.arrays import Row
 from pipeline.report.blocks import (
@@ -9,37 +10,40 @@ from pipeline.report.blocks import (
     Details,
     Heading,
     Paragraph,
+    Picture,
     Section,
     Table,
     subscripted,
     without_empty_columns,
 )
-from pipeline.report.figures.series import box_plots
-from pipeline.report.source import Kind, Source
-from pipeline.report.text import (
-    column_named,
-    counted,
-    heading,
-    number,
-    percent,
-)
-from pipeline.report.values import outlying_quantities
-from pipeline.results.parquet import records
+from pipeline.report.figures.boxes import ROWS_PER_PANEL, BoxGroup, SeriesBox, box_plots
+from pipeline.report.sections.methods import statistics_method
+from pipeline.report.source import Series, Source
+from pipeline.report.text import AT_LEAST, column_named, heading, number, percent
+from pipeline.stats.quantities import FORCE_PARTS
 from pipeline.stats.series import is_eligible, is_used
 
-_RULES = {
-    "en14358": "after EN 14358 (lognormal, 75 % confidence)",
-    "din1052_draft": "after the 2000 draft of DIN 1052, with a CoV of at least 10 %",
-    "student": "the 5 % fractile by Student's distribution",
-    "rank": "the 5 % value by rank",
-}
-_EXPLAINED = "Boxes span the quartiles of the values used, and whiskers their least and greatest."
+BOXES_EXPLAINED = "Boxes span the quartiles of the values used, and whiskers their least and greatest."
+SERIES_PER_FIGURE = 4 * ROWS_PER_PANEL
+"""As many as a printed page holds."""
+
+
+def mean_text(row: Row) -> str:
+    mean = number(row["mean"], row["quantity"])
+    return AT_LEAST + mean if row["lower_bound"] and row["mean"] is not None else mean
+
+
+def characteristic_text(row: Row) -> str:
+    """It keeps the outliers, so it may rest on more values than the mean."""
+    text, count = number(row["characteristic"], row["quantity"]), row.get("n_characteristic")
+    if row["characteristic"] is None or not count or count == row["n"]:
+        return text
+    return f"{text}\u00a0({count:.0f})"
 
 
 def statistics_table(first: list[str], rows: list[tuple[list[str], Row]]) -> Table:
     """A table of rows of `series` or `fastener_series`, each after its own first cells."""
     headings = [
-        *first,
         "n",
         "Left out",
         "Mean",
@@ -56,120 +60,82 @@ def statistics_table(first: list[str], rows: list[tuple[list[str], Row]]) -> Tab
             *start,
             str(row["n"]),
             str(row["n_left_out"] or ""),
-            "≥ " * bool(row["lower_bound"]) + number(row["mean"], row["quantity"]),
+            mean_text(row),
             *(number(row[name], row["quantity"]) for name in ("median", "std")),
             percent(row["cov"]),
-            *(number(row[name], row["quantity"]) for name in ("min", "max", "q05", "characteristic")),
+            *(number(row[name], row["quantity"]) for name in ("min", "max", "q05")),
+            characteristic_text(row),
         ]
         for start, row in rows
     ]
-    return without_empty_columns(Table(headings, cells))
+    return without_empty_columns(Table([*first, *headings], cells))
+
+
+def quantities_of(series: Sequence[Series]) -> list[str]:
+    """The capacity and the stiffness first, and the timber last. The force's parts have a section of their own."""
+    leading = [row for each in series for row in (each.capacity, each.stiffness) if row]
+    names = [row["quantity"] for row in leading] + [name for each in series for name in each.statistics]
+    shown = [name for name in dict.fromkeys(names) if name not in FORCE_PARTS]
+    return sorted(shown, key=lambda name: name.startswith(("rho_", "moisture_")))
+
+
+def geometry_columns(series: Sequence[Series]) -> tuple[list[str], list[list[str]]]:
+    """Headings, and each series' cells, for the measures in which the series differ."""
+    measures = [each.kind.geometry[each.name] for each in series]
+    columns = list(dict.fromkeys(column for each in measures for column in each))
+    headings: list[str] = [subscripted(heading(column_named(column))) for column in columns]
+    return headings, [[number(each.get(column), column) for column in columns] for each in measures]
 
 
 def statistics(source: Source) -> Section:
     blocks: list[Block] = []
-    rows = records(source.results.series)
-    # A series of mixed kinds is shown once, with the kind of its first test.
-    home = {test["series"]: test["kind"] or "" for test in reversed(source.specimens)}
     for kind in source.kinds:
-        own = [row for row in rows if home[row["series"]] == kind.name]
-        quantities = sorted(
-            dict.fromkeys(row["quantity"] for row in own), key=lambda name: name != kind.capacity
-        )
-        blocks += [Heading(kind.title)] * bool(own and len(source.kinds) > 1)
-        for quantity in quantities:
-            of_quantity = [row for row in own if row["quantity"] == quantity]
-            unit = column_named(quantity).unit
-            title = subscripted(kind.label(quantity) + f" [{unit}]" * bool(unit))
-            picture = source.picture(
-                f"{kind.title}: box plots of {quantity}",
-                box_plots,
-                quantity,
-                kind.label(quantity),
-                _boxes(source.results.specimens, kind, of_quantity),
-                caption=_EXPLAINED,
-            )
-            table = _table(kind, of_quantity)
-            if quantity == quantities[0]:
-                blocks += [
-                    Paragraph(title, "lead"),
-                    picture,
-                    table
-                    if len(table.rows) <= 60
-                    else Details(f"The table of {len(table.rows)} series", [table]),
-                ]
-            else:
-                blocks.append(Details(title, [picture, table]))
-    return Section("series", "Series statistics", [Paragraph(_method(source)), *blocks] if blocks else [])
+        own = [series for series in source.series if series.kind is kind]
+        for quantity in quantities_of(own):
+            having = [series for series in own if quantity in series.statistics]
+            title = kind.heading(quantity)
+            blocks.append(Heading(subscripted(f"{kind.title}: {title}" if len(source.kinds) > 1 else title)))
+            blocks += _pictures(source, having, quantity)
+            headings, cells = geometry_columns(having)
+            rows = [
+                ([series.link, *measures], series.statistics[quantity])
+                for series, measures in zip(having, cells, strict=True)
+            ]
+            table = statistics_table(["Series", *headings], rows)
+            blocks.append(table if len(rows) <= 12 else Details(f"The table of {len(rows)} series", [table]))
+    if blocks:
+        blocks.insert(0, Paragraph(subscripted(f"{statistics_method(source)} {BOXES_EXPLAINED}")))
+    return Section("statistics", "Series statistics", blocks)
 
 
-def _method(source: Source) -> str:
-    rules = source.settings["evaluation"]
-    outliers = sum(bool(outlying_quantities(test)) for test in source.specimens)
-    sentences = ["No test is removed as an outlier."]
-    if rules["outlier_rule"] != "none":
-        scale = " of the logarithms" * (rules["outlier_rule"] == "lognormal")
-        sentences = [
-            f"A value more than 1.5 interquartile ranges{scale} beyond its series' quartiles is an "
-            "outlier and is left out, and so is every value of a test with an outlying density. Of "
-            f"{counted(len(source.specimens), 'test')}, {outliers} "
-            f"{'has' if outliers == 1 else 'have'} an outlier in some quantity."
-        ]
-    if rule := _RULES.get(rules["characteristic_rule"]):
-        sentences.append(
-            f"The characteristic value is {rule}{', with the outliers included' * (rules['outlier_rule'] != 'none')}."
-        )
-    if any(own.get("evaluation", rules) != rules for own in source.settings["series"].values()):
-        sentences.append("Single series may have rules of their own, which the settings below list.")
-    if not all(test["series_declared"] for test in source.specimens):
-        sentences.append(
-            "Logs that were given no series need not belong together, so they have neither outliers "
-            "nor a characteristic value."
-        )
-    return " ".join(sentences)
+def _pictures(source: Source, series: list[Series], quantity: str) -> list[Picture]:
+    pictures = []
+    for start in range(0, len(series), SERIES_PER_FIGURE):
+        description = f"{series[0].kind.title}: box plots of {quantity}"
+        if start:
+            description += f", from series {start + 1}"
+        group = box_group(source, series[start : start + SERIES_PER_FIGURE], quantity)
+        pictures.append(source.picture(description, box_plots, [group]))
+    return pictures
 
 
-def _table(kind: Kind, rows: list[Row]) -> Table:
-    measures = list(dict.fromkeys(column for each in kind.geometry.values() for column in each))
-    cells = [
-        (
-            [
-                row["series"],
-                *(number(kind.geometry[row["series"]].get(column), column) for column in measures),
-            ],
-            row,
-        )
-        for row in rows
-    ]
-    return statistics_table(
-        ["Series", *(subscripted(heading(column_named(column))) for column in measures)], cells
-    )
-
-
-def _boxes(specimens: pd.DataFrame, kind: Kind, rows: list[Row]) -> list[Row]:
-    quantity = rows[0]["quantity"]
+def box_group(source: Source, series: list[Series], quantity: str, title: str = "") -> BoxGroup:
+    """The series are of one kind, and all have the quantity."""
+    specimens = source.results.specimens
     values, members = specimens[quantity].to_numpy(dtype=float), specimens.groupby("series").indices
     masks = {
         bounds: (
             is_used(specimens, quantity, with_lower_bounds=bounds),
             is_eligible(specimens, quantity, with_lower_bounds=bounds),
         )
-        for bounds in (False, True)
+        for bounds in {bool(each.statistics[quantity]["lower_bound"]) for each in series}
     }
     boxes = []
-    for row in rows:
-        own, (used, eligible) = members[row["series"]], masks[bool(row["lower_bound"])]
-        groups = {
-            "used": used[own],
-            "outliers": eligible[own] & ~used[own],
-            "left_out": ~eligible[own] & np.isfinite(values[own]),
-        }
-        marks = {name: [row[name]] * (row[name] is not None) for name in ("mean", "q05", "characteristic")}
-        boxes.append(
-            {
-                "label": kind.series_label(row["series"]),
-                **marks,
-                **{name: values[own][mask].tolist() for name, mask in groups.items()},
-            }
-        )
-    return boxes
+    for each in series:
+        row, own = each.statistics[quantity], members[each.name]
+        used, eligible = (mask[own] for mask in masks[bool(row["lower_bound"])])
+        marks = {name: [] if row[name] is None else [row[name]] for name in ("mean", "q05", "characteristic")}
+        marks["outliers"] = values[own][eligible & ~used].tolist()
+        marks["left_out"] = values[own][~eligible & np.isfinite(values[own])].tolist()
+        boxes.append(SeriesBox(each.kind.series_label(each.name), values[own][used].tolist(), marks))
+    return BoxGroup(title, quantity, series[0].kind.label(quantity), boxes)

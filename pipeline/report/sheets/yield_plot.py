@@ -3,6 +3,7 @@
 import numpy as np
 
 from pipeline.arrays import Array, Row
+from pipeline.curve.yielding import secant_10_40
 from pipeline.report.charts.description import BLUE, GREEN, GREY, ORANGE, Line, Markers, Panel
 from pipeline.report.sheets.samples import Samples
 
@@ -24,10 +25,9 @@ def yield_construction(samples: Samples, specimen: Row) -> Panel | None:
     slip_mm, force = _envelope(samples)
     peak = float(force.max())
     end_mm = min(_REACH_OVER_YIELD_SLIP * max(w for w, _ in points.values()), np.nanmax(slip_mm))
-    # The equal-energy line rises with the secant that all three rules start from.
-    slope = (specimen.get("k_ser_N_per_mm") or np.nan) / samples.force_unit_N
-    if "energy" in points:
-        slope = points["energy"][1] / points["energy"][0]
+    rising = slice(0, force.argmax() + 1)
+    found = secant_10_40(slip_mm[rising], force[rising])
+    slope = found.slope if found else np.nan
 
     lines = [
         Line(slip_mm, force, "Without the loop" if len(force) < len(samples.force[samples.test]) else "")
@@ -36,7 +36,7 @@ def yield_construction(samples: Samples, specimen: Row) -> Panel | None:
     if "energy" in points:
         w, f = points["energy"]
         peak_mm = specimen.get("w_f_max_mm") or end_mm
-        lines.append(Line((0, w, peak_mm), (0, f, f), colour=GREEN, dash="dotted", width_pt=0.8))
+        lines.append(Line((w - f / slope, w, peak_mm), (0, f, f), colour=GREEN, dash="dotted", width_pt=0.8))
         markers.append(Markers((w,), (f,), "Equal energy", GREEN, "diamond", size_pt=3.2))
     if "offset" in points:
         w, f = points["offset"]

@@ -10,7 +10,7 @@
 #let rich(value) = if type(value) == str { value } else {
   for (tags, run) in value {
     if "code" in tags { run = text(font: "DejaVu Sans Mono", size: 0.8em, run) }
-    if "sub" in tags { run = sub(typographic: false, size: 0.75em, run) }
+    if "sub" in tags { run = sub(typographic: false, size: 0.72em, baseline: 0.2em, run) }
     if "sup" in tags { run = super(run) }
     if "em" in tags { run = emph(run) }
     if "strong" in tags { run = strong(run) }
@@ -31,7 +31,10 @@
   table(
     columns: if columns == auto { part.is_text.len() } else { columns },
     align: part.is_text.map(is-text => if is-text { left } else { right }),
-    inset: inset,
+    // Words keep their distance from the numbers to their left.
+    inset: part.is_text.enumerate().map(((at, is-text)) => {
+      if is-text and at > 0 and not part.is_text.at(at - 1) { inset + (left: 7pt) } else { inset }
+    }),
     stroke: (x: none, y: hairline),
     table.hline(stroke: 0.7pt + ink),
     table.header(..part.headings.map(each => table.cell(align: bottom, strong(rich(each)))), table.hline(stroke: 0.5pt + ink)),

@@ -1,0 +1,85 @@
+"""A series' curves, laid over each other."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow.parquet as pq
+
+from pipeline.curve.thinning import thin
+from pipeline.report.charts.description import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    Axis,
+    Chart,
+    Dash,
+    Line,
+    Panel,
+    PanelRow,
+    Tag,
+)
+from pipeline.report.sheets.samples import Samples
+
+_STATES: dict[str, tuple[str, Dash]] = {
+    "Used": (BLUE, "solid"),
+    "Flagged": (ORANGE, "dashdot"),
+    "Outlier": (RED, "dashed"),
+    "Excluded": (GREY, "dotted"),
+}
+_MAX_NUMBERED = 15
+"""In a larger series only the tests that stand out get their number."""
+_REACH_OVER_MEDIAN = 3
+"""An absurd curve runs out of the plot, and does not flatten the others."""
+_KILONEWTONS_FROM_N = 2000
+_BUCKETS = 1500
+_COLUMNS = ["phase", "time_s", "force_N", "w_global_mm"]
+
+
+@dataclass(frozen=True)
+class OverlaidTest:
+    number: int
+    curve_file: str
+    state: str
+
+
+def overlay(tests: list[OverlaidTest], folder: Path) -> Chart:
+    curves = [_force_over_slip(folder / test.curve_file) for test in tests]
+    force_ends_N = _ends([force_N for _, force_N in curves])
+    unit_N = 1000 if max(map(abs, force_ends_N)) >= _KILONEWTONS_FROM_N else 1
+    x = Axis.around("w [mm]", _ends([slip_mm for slip_mm, _ in curves]))
+    y = Axis.around("F [kN]" if unit_N > 1 else "F [N]", np.divide(force_ends_N, unit_N))
+    all_alike = all(test.state == "Used" for test in tests)
+    lines, tags = [], []
+    # Those that stand out come last, and so lie on top.
+    for test, (slip_mm, force_N) in sorted(
+        zip(tests, curves, strict=True), key=lambda pair: pair[0].state != "Used"
+    ):
+        colour, dash = _STATES[test.state]
+        lines.append(Line(slip_mm, force_N / unit_N, "" if all_alike else test.state, colour, dash, 0.6))
+        if force_N.size and (len(tests) <= _MAX_NUMBERED or test.state != "Used"):
+            peak = force_N.argmax()
+            at = np.clip(slip_mm[peak], x.low, x.high), np.clip(force_N[peak] / unit_N, y.low, y.high)
+            tags.append(Tag(float(at[0]), float(at[1]), str(test.number), colour))
+    panel = Panel("overlay", "Force over slip", x, y, tuple(lines), tags=tuple(tags))
+    return Chart((PanelRow((panel,), 215),))
+
+
+def _force_over_slip(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    with pq.ParquetFile(path, read_dictionary=["phase"]) as file:
+        samples = Samples.of(file.read(_COLUMNS, use_threads=False))
+    slip_mm, force_N = samples.slip_mm[samples.test], samples.force[samples.test] * samples.force_unit_N
+    known = np.flatnonzero(np.isfinite(slip_mm) & np.isfinite(force_N))
+    # Thinned at once, since a series may have hundreds of long records.
+    shown = known[thin([slip_mm[known], force_N[known]], _BUCKETS)] if known.size else known
+    return slip_mm[shown], force_N[shown]
+
+
+def _ends(signals: list[np.ndarray]) -> tuple[float, float]:
+    """The least and the greatest value to show. Zero lies between them."""
+    extremes = np.array([(values.min(initial=0), values.max(initial=0)) for values in signals if values.size])
+    if not extremes.size:
+        return 0, 1
+    reach = _REACH_OVER_MEDIAN * np.median(np.abs(extremes).max(axis=1))
+    return max(extremes.min(), -reach), min(extremes.max(), reach)

@@ -1,0 +1,118 @@
+// report.pdf
+#let name = if data.number == "" [Test report] else [Test report #data.number]
+#set document(title: data.title, date: none)
+#set text(font: ("Libertinus Serif", sans), size: 10.5pt, fill: ink, lang: "en", hyphenate: false)
+#set par(leading: 0.55em, spacing: 0.9em)
+#set page(
+  paper: "a4",
+  margin: (x: 18mm, top: 24mm, bottom: 22mm),
+  header: context if here().page() > 1 {
+    set text(size: 8.5pt, fill: grey)
+    let title = if data.title.clusters().len() > 80 { data.title.clusters().slice(0, 79).join() + "…" } else { data.title }
+    grid(columns: (1fr, auto), gutter: 1.5em, title, name)
+    v(-4pt)
+    line(length: 100%, stroke: hairline)
+  },
+  footer: context {
+    set text(size: 8.5pt, fill: grey)
+    grid(
+      columns: (1fr, auto, 1fr),
+      data.laboratory,
+      if data.simulated { simulated-stamp },
+      align(right)[Page #here().page() of #counter(page).final().first()],
+    )
+  },
+)
+#set heading(numbering: "1.1")
+#show heading: set text(fill: blue)
+#show heading.where(level: 1): set text(size: 14pt)
+#show heading.where(level: 1): set block(above: 1.6em, below: 0.8em)
+#show heading.where(level: 2): set text(size: 11pt)
+#show heading.where(level: 2): set block(above: 1.5em, below: 0.7em)
+#show figure.caption: set text(size: 8.5pt, fill: grey)
+#set figure(gap: 4pt)
+
+// The title page
+#grid(
+  columns: (1fr, auto),
+  gutter: 2em,
+  align: horizon,
+  {
+    text(size: 13pt, strong(data.laboratory))
+    if data.address != "" { linebreak(); text(size: 9.5pt, fill: grey, data.address) }
+  },
+  if data.logo != "" {
+    context {
+      let logo = image.with(bytes(data.logo), format: "svg")
+      if measure(logo(height: 20mm)).width > 60mm { logo(width: 60mm) } else { logo(height: 20mm) }
+    }
+  },
+)
+#v(22mm)
+#text(size: 15pt, fill: blue, strong(name))
+#v(-4pt)
+#line(length: 100%, stroke: 1pt + blue)
+#par(leading: 0.45em, text(size: 22pt, strong(data.title)))
+#v(3mm)
+#text(size: 11.5pt, data.description)
+#if data.simulated {
+  block(fill: red, inset: 7pt, width: 100%, text(font: sans, size: 9pt, fill: white)[*Simulated data: these are not measurements.*])
+}
+#if data.warning != "" { marked("error", data.warning) }
+#v(8mm)
+#table(
+  columns: (36mm, 1fr),
+  stroke: (x: none, y: hairline),
+  inset: (x: 0pt, y: 5.5pt),
+  ..data.facts.map(((label, value)) => (text(fill: grey, label), value)).flatten(),
+)
+#v(1fr)
+#block(breakable: false, above: 18mm, grid(
+  columns: (1fr, 1fr),
+  gutter: 14mm,
+  ..("Tested by", "Approved by").map(role => {
+    line(length: 100%, stroke: 0.5pt + ink)
+    v(-4pt)
+    text(size: 9pt, fill: grey)[#role: name, date and signature]
+  }),
+))
+#v(8mm)
+#pagebreak()
+
+#show outline.entry.where(level: 1): set block(above: 0.8em)
+#show outline.entry.where(level: 2): set text(size: 9pt)
+#outline(title: [Contents], depth: 2)
+#pagebreak()
+
+#let show-picture(part) = figure(
+  image(part.file, width: part.width_pt * 1pt),
+  caption: if part.caption != "" { rich(part.caption) },
+  numbering: none,
+)
+
+#let show-block(part, listed) = if part.kind == "table" {
+  set text(size: part.size_pt * 1pt)
+  block(above: 10pt, below: 10pt, breakable: part.rows > 6, show-table(part, columns: part.widths_pt.map(each => each * 1pt)))
+} else if part.kind == "heading" {
+  heading(level: 2, outlined: listed, bookmarked: true, rich(part.text))
+} else if part.kind == "picture" {
+  show-picture(part)
+} else if part.kind == "items" {
+  if is-marked(part.style) { for each in part.items { marked(part.style, rich(each)) } } else {
+    list(spacing: 0.8em, ..part.items.map(rich))
+  }
+} else if is-marked(part.style) {
+  marked(part.style, rich(part.text))
+} else if part.style == "lead" {
+  block(sticky: true, strong(rich(part.text)))
+} else if part.style in ("facts", "names", "subtitle") {
+  block(sticky: part.style == "subtitle", text(size: 9pt, fill: grey, rich(part.text)))
+} else {
+  par(rich(part.text))
+}
+
+#for chapter in data.chapters {
+  if chapter.new_page { pagebreak(weak: true) }
+  heading(chapter.title)
+  for part in chapter.blocks { show-block(part, chapter.lists_headings) }
+}
