@@ -35,7 +35,7 @@ FACTS = {
 
 def force_and_slip(path):
     if path.name.startswith("wall"):
-        lines = [line for line in path.read_text(encoding="cp932").splitlines()[1:] if "," in line]
+        lines = [line for line in path.read_text(encoding="cp932").splitlines()[1:] if line[:1].isdigit()]
         force, slip = (np.loadtxt(lines, delimiter=",", usecols=(1, 2)) * [NEWTONS_PER["kgf"], 1]).T
     elif path.suffix == ".csv":
         force, slip = (np.loadtxt(path, delimiter=",", skiprows=2) * [1000, 1]).T
