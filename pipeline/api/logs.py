@@ -28,13 +28,16 @@ class LogResult:
     stiffness: pd.DataFrame = field(repr=False)
     curve: pd.DataFrame = field(repr=False)
     _inspected: Inspected = field(repr=False)
+    cycles: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    envelopes: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    yield_points: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
 
     def plot(self, path: str | Path | None = None) -> "Figure":
         """The specimen's sheet, as in the report. Saved too if a path (.pdf, .png or .svg) is given."""
         from pipeline.report.plot_alone import plot_test
 
         test = self._inspected
-        return plot_test(test.specimen, test.points, test.stiffness, test.curve, Path(path) if path else None)
+        return plot_test(test.specimen, curve=test.curve, path=Path(path) if path else None, **test.tables)
 
 
 def read_log(
@@ -66,10 +69,9 @@ def evaluate_specimens(
         LogResult(
             test.file,
             test.specimen,
-            to_table("points", test.points).to_pandas(),
-            to_table("stiffness", test.stiffness).to_pandas(),
-            test.curve.to_pandas(),
-            test,
+            curve=test.curve.to_pandas(),
+            _inspected=test,
+            **{name: to_table(name, rows).to_pandas() for name, rows in test.tables.items()},
         )
         for test in evaluate_alone(Path(path), Path(settings) if settings else None, inputs)
     ]

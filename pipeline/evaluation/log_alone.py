@@ -21,6 +21,7 @@ from pipeline.logs.reader import Record
 from pipeline.logs.table.decoding import read_bytes
 from pipeline.results.schema import columns_of
 
+TABLES_OF_A_TEST = ("points", "stiffness", "cycles", "envelopes", "yield_points")
 # These compare a specimen with others, so a log alone has none.
 _NEEDS_CAMPAIGN = ("outlier_", "r_ax_", "r_lat_", "curve_file")
 
@@ -34,6 +35,13 @@ class Inspected:
     curve: pa.Table
     points: list[Row] = field(default_factory=list)
     stiffness: list[Row] = field(default_factory=list)
+    cycles: list[Row] = field(default_factory=list)
+    envelopes: list[Row] = field(default_factory=list)
+    yield_points: list[Row] = field(default_factory=list)
+
+    @property
+    def tables(self) -> dict[str, list[Row]]:
+        return {name: getattr(self, name) for name in TABLES_OF_A_TEST}
 
 
 def read_alone(path: Path, settings_file: Path | None) -> list[Record]:
@@ -89,8 +97,7 @@ def _connection(
         _file(log, digest, test),
         _whole("specimens", specimen_row(campaign, specimen, log.path, digest, test)),
         curve,
-        rows(test.result.points),
-        rows(test.result.stiffness),
+        **{name: rows(getattr(test.result, name)) for name in TABLES_OF_A_TEST},
     )
 
 

@@ -21,6 +21,10 @@ _GROUPS = {
         *PER_FASTENER,
         "strength_at_reference_N_per_mm2",
     ),
+    "Cycles": (
+        *("n_cycles", "n_steps", "f_max_positive_N", "f_max_negative_N"),
+        *("damping_at_peak", "loss_before_peak"),
+    ),
     "After EN 26891": ("k_i_N_per_mm", "k_s_N_per_mm", *_STANDARD[: _STANDARD.index("w_u_mm")]),
     "Yield and ductility": tuple(_STANDARD[_STANDARD.index("w_u_mm") :]),
 }
@@ -53,6 +57,8 @@ def _is_shown(test: Row, name: str) -> bool:
         return (test.get(name) or 1) > 1
     if name in PER_FASTENER and test.get(name) == test.get(PER_FASTENER[name]):
         return False
+    if test.get("loading_protocol") == "cyclic":
+        return not is_missing(test.get(name))
     return name in _SHOWN_WHEN_NULL or not is_missing(test.get(name))
 
 

@@ -46,6 +46,11 @@ class OverlaidTest:
 
 def overlay(tests: list[OverlaidTest], folder: Path) -> Chart:
     curves = [_force_over_slip(folder / test.curve_file) for test in tests]
+    return overlay_of(tests, curves, "Force over slip")
+
+
+def overlay_of(tests: list[OverlaidTest], curves: list[tuple[np.ndarray, np.ndarray]], title: str) -> Chart:
+    """Each test's curve is its slip and its force."""
     force_ends_N = _ends([force_N for _, force_N in curves])
     unit_N = 1000 if max(map(abs, force_ends_N)) >= _KILONEWTONS_FROM_N else 1
     x = Axis.around("w [mm]", _ends([slip_mm for slip_mm, _ in curves]))
@@ -59,10 +64,10 @@ def overlay(tests: list[OverlaidTest], folder: Path) -> Chart:
         colour, dash = _STATES[test.state]
         lines.append(Line(slip_mm, force_N / unit_N, "" if all_alike else test.state, colour, dash, 0.6))
         if force_N.size and (len(tests) <= _MAX_NUMBERED or test.state != "Used"):
-            peak = force_N.argmax()
+            peak = np.abs(force_N).argmax()
             at = np.clip(slip_mm[peak], x.low, x.high), np.clip(force_N[peak] / unit_N, y.low, y.high)
             tags.append(Tag(float(at[0]), float(at[1]), str(test.number), colour))
-    panel = Panel("overlay", "Force over slip", x, y, tuple(lines), tags=tuple(tags))
+    panel = Panel("overlay", title, x, y, tuple(lines), tags=tuple(tags))
     return Chart((PanelRow((panel,), 215),))
 
 

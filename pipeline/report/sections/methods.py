@@ -3,6 +3,7 @@
 import re
 
 from pipeline.report.blocks import Block, Paragraph, Section, subscripted, tagged
+from pipeline.report.sections.cyclic import cyclic_method
 from pipeline.report.source import Source
 from pipeline.report.text import counted, listed
 from pipeline.report.values import outlying_quantities
@@ -45,6 +46,7 @@ def methods(source: Source) -> Section:
         "Capacity": _capacity(source, rules),
         "Stiffness": _stiffness(source, rules),
         "Yield and ductility": _yielding(source, rules),
+        "Cyclic tests": cyclic_method(source, rules),
         "Strength": _strength(source, rules),
         "Yield moment": _yield_moment(source, rules),
         "Statistics": statistics_method(source) if len(source.results.series) else "",

@@ -5,6 +5,7 @@ from pipeline.files import digest
 from pipeline.flags import needing_attention
 from pipeline.report.blocks import Block, Section, Table, subscripted
 from pipeline.report.charts.overlay import OverlaidTest, overlay
+from pipeline.report.sections.cyclic import series_envelopes
 from pipeline.report.sections.series import quantities_of, statistics_table
 from pipeline.report.sections.specimens import DESCRIBING, specimens_table
 from pipeline.report.source import Series, Source, stated
@@ -56,6 +57,8 @@ def _curves(source: Source, series: Series) -> list[Block]:
     ]
     if not logged:
         return []
+    if envelopes := series_envelopes(source, series, logged):
+        return envelopes
     picture = source.picture(
         f"{series.kind.title}: curves of series {series.name}",
         overlay,

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
+from pipeline.arrays import Row
 from pipeline.flags import FLAGS, accepted_flags, needing_attention
 from pipeline.report.blocks import Table, subscripted, tagged
 from pipeline.report.corrections import automatic_table, sheet_remarks
 from pipeline.report.sheets.rows import SpecimenRows
+from pipeline.report.sheets.yield_table import why_null, yield_table
 from pipeline.report.text import column_named, listed, number
 from pipeline.report.values import value_groups, verdicts
+
+_EXPLAINED_IF_CYCLIC = ("w_f_max_mm", "w_max_mm", "energy_Nmm", "n_cycles", "damping_at_peak")
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class SheetContent:
         source = f"{specimen['source']} · SHA-256 {specimen['sha256'][:12]} · loadslip {specimen['version']}"
         tables = {
             "Stiffness [N/mm]": _stiffness_table(rows),
+            "Yield points by the rules for cyclic tests": yield_table(rows.yield_points),
             "Without and with the corrections": automatic_table(specimen),
         }
         return cls(
@@ -62,7 +67,22 @@ def _remarks(rows: SpecimenRows) -> list[Remark]:
     if left_out := specimen.get("left_out_quantities"):
         names = listed(column_named(name).label for name in left_out)
         remarks.append(Remark("Kept out of the statistics", f"{names}, because of the flags.", "note"))
-    return remarks + _null_reasons(specimen.get("null_reasons") or [])
+    return remarks + null_remarks(specimen, rows.yield_points)
+
+
+def null_remarks(specimen: Row, yield_points: list[Row]) -> list[Remark]:
+    """Why values are missing. What no cyclic test has is not listed value by value."""
+    entries = specimen.get("null_reasons") or []
+    remarks = []
+    if specimen.get("loading_protocol") == "cyclic":
+        entries = [entry for entry in entries if entry.partition(":")[0] in _EXPLAINED_IF_CYCLIC]
+        remarks.append(
+            Remark("Cyclic test", "It has no K_ser, no F_15 and no values after EN 26891.", "note")
+        )
+    remarks += _null_reasons(entries)
+    return remarks + [
+        Remark(title, _sentence(reason), "note") for reason, title in why_null(yield_points).items()
+    ]
 
 
 def _null_reasons(entries: list[str]) -> list[Remark]:

@@ -23,6 +23,7 @@ from pipeline.report.charts.description import (
     Panel,
     PanelRow,
 )
+from pipeline.report.sheets.cyclic_plots import cyclic_rows
 from pipeline.report.sheets.rows import SpecimenRows
 from pipeline.report.sheets.samples import Samples, signal
 from pipeline.report.sheets.yield_plot import yield_construction
@@ -52,6 +53,9 @@ _ABOVE_THE_LOOP, _WITHOUT_LOOP_SHARE = 1.2, 0.6
 def sheet_chart(rows: SpecimenRows, curve: pa.Table) -> Chart:
     """`curve` has the columns of `curves`."""
     samples = Samples.of(curve)
+    if rows.specimen.get("loading_protocol") == "cyclic":
+        panel_rows = cyclic_rows(samples, rows, force_over_time(samples, rows), gauge_traces(samples, rows))
+        return Chart(panel_rows, bool(rows.specimen["simulated"]))
     over_slip = [force_over_slip(samples, rows), loop_enlarged(samples, rows)]
     if construction := yield_construction(samples, rows.specimen):
         over_slip.append(construction)
