@@ -10,8 +10,8 @@ from pipeline.lab import Lab
 from pipeline.models.planning import MODE_NAMES, Estimate
 from pipeline.report.text import counted
 
-_BREAKS_FROM_F_TENS = 0.95
-"""A mean this near the screws' own capacity says that they broke."""
+_FORCES = {"f_max_N": "F_max", "f_15_N": "F_15"}
+"""F_15 stands in where the tests were stopped beyond the slip limit."""
 
 
 def from_results(lab: Lab, campaign: str | None, series: str) -> Estimate:
@@ -21,12 +21,13 @@ def from_results(lab: Lab, campaign: str | None, series: str) -> Estimate:
     loaded = [
         load_results(lab.processed / name) for name in ([campaign] if campaign else lab.published_campaigns())
     ]
-    found = [
-        (results, row)
-        for results in loaded
-        for row in results.series.query("quantity == 'f_max_N' and n > 0").itertuples()
-        if plain(row.series) == plain(series)
-    ]
+    found = []
+    for results in loaded:
+        rows = results.series[(results.series.n > 0) & (results.series.series.map(plain) == plain(series))]
+        by_quantity = {row.quantity: row for row in rows.itertuples()}
+        force = next((name for name in _FORCES if name in by_quantity), None)
+        if force:
+            found.append((results, by_quantity[force]))
     if len(found) > 1:
         raise LoadslipError(f"Several campaigns have a series {series}. Name one with --campaign.")
     if not found:
@@ -43,13 +44,11 @@ def from_results(lab: Lab, campaign: str | None, series: str) -> Estimate:
     modes = [*tests.observed_mode.mode(), *predicted["mode"].mode()]
     mode = MODE_NAMES[modes[0]] if modes else None
     if mode is None and (tests.gamma_deg == 0).all():
-        mode = (
-            "the screw breaks in tension"
-            if row.mean >= _BREAKS_FROM_F_TENS * tests.f_tens_N.mean()
-            else "withdrawal"
-        )
+        mode = "the screw breaks in tension" if tests.screw_broke.mean() > 0.5 else "withdrawal"
     noun = "simulated test" if tests.simulated.any() else "test"
-    return Estimate(row.mean, mode, f"the mean F_max of {counted(row.n, noun)} in series {row.series}")
+    return Estimate(
+        row.mean, mode, f"the mean {_FORCES[row.quantity]} of {counted(row.n, noun)} in series {row.series}"
+    )
 
 
 def show_estimate(estimate: Estimate, *, as_json: bool) -> None:

@@ -18,6 +18,8 @@ _POINTS: dict[str, Row] = {
 }
 _ONE_TO_ONE: Row = {"color": INK, "linewidth": 0.7}
 _REGRESSION: Row = {"color": RED, "linestyle": "--"}
+_SHORT_TITLE = 24
+"""In characters: what fits over one of four panels."""
 _LOG_FROM_RATIO = 12
 """On a linear axis over a wider range, the small values huddle in a corner."""
 
@@ -34,7 +36,8 @@ class Panel:
 
 def against(quantity: str, labels: tuple[str, str], plots: list[Panel], columns: int | None = None) -> Figure:
     """Each panel has axes of its own, equal in x and y."""
-    columns = columns or (4 if len(plots) in (4, 7, 8) else 3)
+    in_fours = len(plots) in (4, 7, 8) and all(len(plot.title) <= _SHORT_TITLE for plot in plots)
+    columns = columns or (4 if in_fours else 3)
     figure, all_axes = panels(len(plots), columns, 2.55 if columns == 4 else 3.1)
     beyond = False
     for axes, plot in zip(all_axes, plots, strict=True):
@@ -74,14 +77,15 @@ def _draw(axes: Axes, plot: Panel, quantity: str, labels: tuple[str, str]) -> bo
     beyond = False
     for kind, pairs in plot.points.items():
         beyond |= scatter(axes, pairs, (scale, scale), **_POINTS[kind])
-    counted = np.reshape(plot.points.get(TEST, []), (-1, 2))
     if plot.line:
+        counted = np.array(plot.points[TEST])
         x = np.linspace(counted[:, 0].min(), counted[:, 0].max(), 100)
         y = np.polyval(plot.line, x)
         axes.plot(x, np.where(y > 0, y, np.nan), **_REGRESSION)
     axes.set_title(symbols(plot.title))
     # The note takes the corner across the diagonal from most of the points.
-    mostly_below = np.sum(counted[:, 1] < counted[:, 0]) > len(counted) / 2
+    pairs = [pair for of_kind in plot.points.values() for pair in of_kind]
+    mostly_below = len([x for x, y in pairs if y < x]) > len(pairs) / 2
     place: Row = {"x": 0.97, "y": 0.03, "ha": "right", "va": "bottom"}
     if mostly_below:
         place = {"x": 0.03, "y": 0.97, "ha": "left", "va": "top"}

@@ -3,6 +3,8 @@
 import math
 from collections import Counter
 
+import numpy as np
+
 from pipeline.arrays import Row
 from pipeline.report.comparisons import Exponent, FittedGroup, FittedRules, exponents, fitted_rules
 from pipeline.report.findings.finding import Finding
@@ -17,6 +19,7 @@ from pipeline.stats.exponent import POOLED
 _FEW_TESTS = 10
 _MAX_LISTED = 6
 _EUROCODE_EXPONENT = 2
+_STANDARD_ERRORS = 3
 _FEW_SPARE_POINTS = 3
 """With fewer points than this beyond its parameters, a rule's error says little."""
 
@@ -63,6 +66,11 @@ def _exponents(groups: list[Exponent]) -> list[str]:
         sentences.append(
             f"Eurocode 5's exponent of 2 overestimates the mean capacity{_where(below, groups)}."
         )
+    if beyond := [each for each in fitted if _lies_beyond_any_curve(each)]:
+        sentences.append(
+            f"At some angle one part of the force clearly exceeds R_{{ax}} or R_{{lat}}{_where(beyond, groups)}, "
+            "which no exponent describes."
+        )
     if few := [each for each in fitted if each.fit["n"] < _FEW_TESTS]:
         sentences.append(f"It rests on fewer than ten tests{_where(few, groups)}, and is only a rough guide.")
     if modelled := [each for each in fitted if (each.tests.r_ax_source == "ec5_mean").any()]:
@@ -70,6 +78,17 @@ def _exponents(groups: list[Exponent]) -> list[str]:
             f"R_{{ax}} comes from a model{_where(modelled, groups)}, whose error the exponent takes up."
         )
     return sentences
+
+
+def _lies_beyond_any_curve(exponent: Exponent) -> bool:
+    tests = exponent.tests
+    gamma = np.radians(tests.gamma_deg)
+    shares = (tests.f_N * np.cos(gamma) / tests.r_ax_N, tests.f_N * np.sin(gamma) / tests.r_lat_N)
+    for share in shares:
+        by_angle = share.groupby(tests.gamma_deg).agg(["mean", "sem"])
+        if (by_angle["mean"] - _STANDARD_ERRORS * by_angle["sem"] > 1).any():
+            return True
+    return False
 
 
 def _value(exponent: Exponent) -> str:

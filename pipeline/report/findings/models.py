@@ -68,6 +68,10 @@ def _of_the_mean(contest: Contest, tests: pd.DataFrame) -> list[str]:
     if contest.subject == "Combined load":
         below = [f"{entry.result.n_below} below {_named(entry)}" for entry in ranked]
         sentences.append(f"Of these tests there are {listed(below)}.")
+    if contest.subject == "Lateral stiffness" and (best.result.rms_log or 0) > _POOR_ERROR:
+        sentences.append(
+            "K_{lat} is the envelope's straightest stretch, which can lie above the codes' service load."
+        )
     by_model = int((own.r_ax_source == "ec5_mean").sum())
     if by_model and contest.subject in ("Lateral capacity", "Combined load"):
         sentences.append(

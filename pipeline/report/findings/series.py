@@ -81,12 +81,19 @@ def _families(source: Source) -> list[_Family]:
         ]
         for cyclic, tests in at_home.groupby(is_cyclic(at_home)):
             names = set(tests.series)
-            capacity = kind.capacity if tests[kind.capacity].notna().any() and not cyclic else "f_max_N"
+            capacity = "f_max_N" if cyclic else _capacity(kind, tests)
             title = f"{kind.title}, cyclic" if cyclic else kind.title
             families.append(
                 _Family(title, kind, tests, [row for row in rows if row["series"] in names], capacity)
             )
     return families
+
+
+def _capacity(kind: Kind, tests: pd.DataFrame) -> str:
+    """Where tests were stopped beyond the slip limit, F_15 is known and F_max is not."""
+    if kind.capacity != "f_max_N" and tests[kind.capacity].notna().any():
+        return kind.capacity
+    return max(("f_max_N", "f_15_N"), key=lambda force: is_eligible(tests, force).sum())
 
 
 def _summary(family: _Family) -> str:

@@ -26,6 +26,7 @@ from pipeline.report.source import Source
 from pipeline.report.text import MISSING, column_named, fixed, group_label
 from pipeline.results.parquet import records
 from pipeline.stats.ranking import Contest, Entry
+from pipeline.stats.regression import fit_line
 
 RANKING_EXPLAINED = (
     "Each model is judged by the tests in its own range. Models of the mean are ranked by their error, the root "
@@ -110,11 +111,16 @@ def panel(entry: Entry) -> Panel:
     if entry.model.level != "mean":
         return Panel(entry.model.title, f"{result.n_below} of {result.n} below", points)
     note = f"Error {fixed(result.rms_log, 3)}\nTest/model {fixed(result.ratio, 2)}"
-    predicted, observed = np.transpose(points[TEST])
-    if result.n < 3 or np.allclose(predicted, predicted[0]):
-        return Panel(entry.model.title, note, points)
-    slope, intercept = np.polyfit(predicted, observed, 1).tolist()
-    return Panel(entry.model.title, note, points, (slope, intercept))
+    return Panel(entry.model.title, note, points, _regression(points[TEST]))
+
+
+def _regression(pairs: list[list[float]]) -> tuple[float, float] | None:
+    """None where the tests do not clearly rise with the model, since such a line would be chance."""
+    predicted, observed = np.transpose(pairs)
+    line = fit_line(predicted, observed)
+    if line is None or line.slope_interval[0] <= 0:
+        return None
+    return float(line.slope), float(line.intercept)
 
 
 def all_tests(source: Source, models: list[Model]) -> list[Block]:

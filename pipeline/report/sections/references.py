@@ -54,7 +54,7 @@ def _axial_source(test: Row, fasteners: dict[str, str | None]) -> str:
         origin = "withdrawal tests"
     else:
         origin = "Eurocode 5 at mean level, for lack of tests"
-    return f"F_tens, which is less than by {origin}" if test["r_ax_source"] == "f_tens" else origin
+    return f"{origin}, capped at F_tens" if test["r_ax_source"] == "f_tens" else origin
 
 
 def _span(tests: list[Row], column: str) -> str:
