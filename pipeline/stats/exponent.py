@@ -77,8 +77,13 @@ def exponent_groups(specimens: pd.DataFrame) -> list[ExponentGroup]:
 
 def exponent_fits(specimens: pd.DataFrame) -> list[FittedParameter]:
     fits = []
+    # With one ε, a pooled group comes again under another name.
+    by_tests: dict[tuple, tuple[float | None, ...]] = {}
     for group in exponent_groups(specimens):
-        columns = group.tests[["f_N", "gamma_deg", "r_ax_N", "r_lat_N"]].to_numpy(dtype=float).T
-        value, low, high = fit_exponent(*columns)
+        members = tuple(group.tests.index)
+        if members not in by_tests:
+            columns = group.tests[["f_N", "gamma_deg", "r_ax_N", "r_lat_N"]].to_numpy(dtype=float).T
+            by_tests[members] = fit_exponent(*columns)
+        value, low, high = by_tests[members]
         fits.append(FittedParameter(group.fit, group.name, "f_15_N", "n", value, low, high, len(group.tests)))
     return fits

@@ -43,7 +43,8 @@ def is_listed(tests: pd.DataFrame, column: str, quantity: str) -> Mask:
     if column not in tests:
         return np.zeros(len(tests), dtype=bool)
     wanted = {quantity, DERIVED.get(quantity, quantity)}
-    return np.array([not wanted.isdisjoint(names) for names in tests[column].tolist()], dtype=bool)
+    lists = tests[column].tolist()
+    return np.array([len(names) > 0 and not wanted.isdisjoint(names) for names in lists], dtype=bool)
 
 
 def is_lower_bound(tests: pd.DataFrame, quantity: str) -> Mask:

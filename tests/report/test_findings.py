@@ -33,6 +33,7 @@ def of_graz(graz):
         ("Withdrawal", "do not show it to be better than “Ringhofer with moisture”"),
         ("Too scattered", "a mean of 12470 and a median of 996"),
         ("Lateral capacity", "the observed failure mode in 87 of 173 tests"),
+        ("Interaction", "clearly exceeds R_ax or R_lat for l_e = 225 mm"),
         ("Yield moment", "variants A, B and C"),
     ],
 )

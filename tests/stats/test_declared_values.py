@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from flows.cli.plan_estimate import from_results
+from pipeline.lab import Lab
 from pipeline.stats.characteristic import en14358
 from tests.support import results_of
 
@@ -89,3 +91,23 @@ def test_an_exclusion_spreads_only_to_the_same_peak(tests):
 
 def test_a_labs_own_column_is_still_summarised_when_we_have_its_name(stopped):
     assert stopped["mean"]["table_energy_Nmm"] == 6
+
+
+def test_logs_that_were_stopped_keep_what_they_measured(tmp_path):
+    def stopped_at(end_mm):
+        slip = np.linspace(0, end_mm, 400)
+        rows = (
+            f"{0.2 * row:.1f},{8000 * (1 - np.exp(-w / 1.5)) + 150 * w:.1f},{w:.4f}\n"
+            for row, w in enumerate(slip)
+        )
+        return "time [s],force [N],displacement [mm]\n" + "".join(rows)
+
+    settings = '[specimen]\nf_est_N = 10000\n'
+        '[series.E]\nspecimen = { kind = "embedment", d_mm = 10, thickness_mm = 30 }\n'
+    logs = {"A/1.txt": stopped_at(20), "A/2.txt": stopped_at(9), "E/3.txt": stopped_at(8)}
+    series = results_of(tmp_path, {"campaign.toml": settings, **logs}).series.set_index(
+        ["series", "quantity"]
+    )
+    assert series.n["A"][["f_max_N", "f_15_N", "k_ser_N_per_mm"]].tolist() == [0, 1, 2]
+    assert series["mean"]["E", "strength_N_per_mm2"] == approx(8464.6 / 300, rel=1e-3)
+    assert from_results(Lab(tmp_path), None, "A").f_est_N == approx(10249.6, rel=1e-3)

@@ -12,7 +12,7 @@ __all__ = ["Finding", "findings"]
 
 def findings(source: Source) -> list[Finding]:
     of_models = model_findings(source)
-    return [
+    found = [
         *series_findings(source),
         *(finding for finding in of_models if finding.anchor == "models"),
         *exponent_findings(source),
@@ -21,3 +21,4 @@ def findings(source: Source) -> list[Finding]:
         *(finding for finding in of_models if finding.anchor == "stiffness"),
         *fastener_findings(source),
     ]
+    return sorted(found, key=lambda finding: finding.is_detail)

@@ -13,7 +13,7 @@ def fastener_findings(source: Source) -> list[Finding]:
         if row["n"]:
             means.setdefault(row["fastener"], []).append(_mean(row))
     return [
-        Finding("fasteners", f"Fastener {literal(name)}", f"On average, {listed(each)}.")
+        Finding("fasteners", f"Fastener {literal(name)}", f"On average, {listed(each)}.", is_detail=True)
         for name, each in means.items()
     ]
 

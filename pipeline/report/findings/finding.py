@@ -11,3 +11,5 @@ class Finding:
     """The section that shows the evidence."""
     topic: str
     text: str
+    is_detail: bool = False
+    """It comes after the others, and the page may fold it away."""

@@ -29,7 +29,12 @@ def exponent_findings(source: Source) -> list[Finding]:
     side_grain = [each for each in found if each.epsilon_deg is None]
     end_grain = [each for each in found if each.epsilon_deg == 0]
     return [
-        Finding("interaction", topic, " ".join(_exponents(groups)))
+        Finding(
+            "interaction",
+            topic,
+            " ".join(_exponents(groups)),
+            is_detail=groups is end_grain and bool(side_grain),
+        )
         for topic, groups in (("Interaction", side_grain), ("Interaction in end grain", end_grain))
         if groups
     ]
@@ -117,7 +122,7 @@ def grain_findings(source: Source) -> list[Finding]:
     if len(by_angle) > 1 and 0 < len(clear) < len(by_angle):
         verb = agreeing(len(clear), "shows", "show")
         text += f" Of the single angles, only {listed(clear)} {verb} a clear difference."
-    return [Finding("grain", "With and against the grain", text)]
+    return [Finding("grain", "With and against the grain", text, is_detail=True)]
 
 
 def _differs(ratio: Row) -> bool:

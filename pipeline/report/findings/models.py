@@ -23,6 +23,7 @@ from pipeline.stats.ranking import Contest, Entry, is_clearly_closer
 from pipeline.stats.setups import setups
 
 _FEW_TESTS = 10
+_TOO_FEW_TO_MENTION = 3
 _FEW_FOR_A_QUANTILE = 20
 """Among fewer, not even one test is expected below a 5 % value."""
 _POOR_ERROR = 0.4
@@ -46,9 +47,12 @@ def model_findings(source: Source) -> list[Finding]:
             if contest.subject == "Lateral capacity":
                 sentences += _failure_modes(source)
             if sentences:
-                found.append(Finding(anchor, title, " ".join(sentences)))
+                found.append(Finding(anchor, title, " ".join(sentences), is_detail=anchor == "stiffness"))
             if sentences := _characteristic(contest) + _without_tests(contest, "characteristic"):
-                found.append(Finding(anchor, f"{title}, characteristic", " ".join(sentences)))
+                is_safe = not any(map(_has_too_many_below, contest.entries))
+                found.append(
+                    Finding(anchor, f"{title}, characteristic", " ".join(sentences), is_detail=is_safe)
+                )
             if contest.subject == "Lateral capacity":
                 found += _yield_moments(source)
     return found + _broken_screws(source)
@@ -63,6 +67,8 @@ def _of_the_mean(contest: Contest, tests: pd.DataFrame) -> list[str]:
     if not ranked:
         return []
     best, *rivals = ranked
+    if max(entry.result.n for entry in ranked) < _TOO_FEW_TO_MENTION:
+        return [f"With {counted(best.result.n, 'test')} in range, no model can be judged."]
     own = tests.loc[best.judged.specimen_id]
     sentences = _verdict(best, rivals, int(own.corrected.sum())) + _trend(best, own)
     if contest.subject == "Combined load":
@@ -148,6 +154,13 @@ def _without_tests(contest: Contest, level: str) -> list[str]:
     return [f"No test lies in the range of {listed(names, 'or')}, so {which} not judged."]
 
 
+def _has_too_many_below(entry: Entry) -> bool:
+    """For a characteristic model: more than chance explains."""
+    if entry.model.level == "mean" or not entry.result.n_below:
+        return False
+    return bool(special.bdtrc(entry.result.n_below - 1, entry.result.n, _QUANTILE) < _SIGNIFICANCE)
+
+
 def _characteristic(contest: Contest) -> list[str]:
     entries = [entry for entry in contest.entries if entry.model.level != "mean" and entry.result.n]
     if not entries:
@@ -157,7 +170,7 @@ def _characteristic(contest: Contest) -> list[str]:
     unsafe, doubtful = [], []
     for entry in entries:
         n, below = entry.result.n, entry.result.n_below or 0
-        if below and special.bdtrc(below - 1, n, _QUANTILE) < _SIGNIFICANCE:
+        if _has_too_many_below(entry):
             unsafe.append(_named(entry))
         elif below > _QUANTILE * n:
             doubtful.append(_named(entry))
@@ -214,7 +227,7 @@ def _yield_moments(source: Source) -> list[Finding]:
         f"{tests} whose fastener has every variant. The other comparisons take variant "
         f"{source.settings['evaluation']['yield_variant']}."
     )
-    return [Finding("models", "Yield moment", text)]
+    return [Finding("models", "Yield moment", text, is_detail=True)]
 
 
 def _broken_screws(source: Source) -> list[Finding]:

@@ -140,7 +140,7 @@ def _means(family: _Family, quantity: str, *, with_details: bool) -> str:
     if row["cov"] is not None:
         text += f", with a coefficient of variation of {100 * row['cov']:.0f} %"
     if row["characteristic"] and not is_stiffness(quantity) and not mixtures(family.tests):
-        values = counted(row["n_characteristic"] or row["n"], "value")
+        values = counted(int(row["n_characteristic"] or row["n"]), "value")
         text += f" and a characteristic value of {with_unit(row['characteristic'], quantity)} from {values}"
     return f"{text}."
 
@@ -157,7 +157,7 @@ def _mean(family: _Family, row: Row, *, with_details: bool) -> str:
             details.append(stated(column, value))
     details.append(f"n = {row['n']}")
     if row["n_corrected"]:
-        details.append(f"{row['n_corrected']} corrected")
+        details.append(f"{row['n_corrected']:.0f} corrected")
     return f"{text} ({', '.join(details)})"
 
 

@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from pipeline.arrays import Row
 from pipeline.report.blocks import Block, Heading, Section, subscripted
 from pipeline.report.comparisons import setup_text
-from pipeline.report.figures.series import trends
+from pipeline.report.figures.trends import TrendLine, TrendPanel, trends
 from pipeline.report.source import GEOMETRY, Source
 from pipeline.report.text import column_named
 from pipeline.stats.quantities import PER_FASTENER, is_cyclic
@@ -49,7 +48,7 @@ def capacity_trends(source: Source) -> Section:
     return Section("trends", "Capacity and geometry", blocks)
 
 
-def _plots(tests: pd.DataFrame, along: str) -> tuple[list[str], list[Row]]:
+def _plots(tests: pd.DataFrame, along: str) -> tuple[list[str], list[TrendPanel]]:
     """The other measures that vary give the panels and the lines."""
     levels = {column: tests[column].nunique(dropna=False) for column in (*GEOMETRY, *_ALSO_APART)}
     others = [column for column, count in levels.items() if column != along and 1 < count <= _MAX_LINES]
@@ -59,7 +58,7 @@ def _plots(tests: pd.DataFrame, along: str) -> tuple[list[str], list[Row]]:
     plots = []
     for title, panel in _split(tests, by_panel).items():
         groups = _split(panel, by_line)
-        plots.append({"title": title, "lines": [_line(groups.get(name, panel[:0]), along) for name in names]})
+        plots.append(TrendPanel(title, [_line(groups.get(name, panel[:0]), along) for name in names]))
     return [name or "Series mean" for name in names], plots
 
 
@@ -69,13 +68,11 @@ def _split(tests: pd.DataFrame, column: str | None) -> dict[str, pd.DataFrame]:
     return {setup_text(column, value): group for value, group in tests.groupby(column, dropna=False)}
 
 
-def _line(tests: pd.DataFrame, along: str) -> Row:
+def _line(tests: pd.DataFrame, along: str) -> TrendLine:
     means = tests.groupby("series").agg(
         at=(along, "first"), places=(along, "nunique"), mean=("value", "mean")
     )
+    placed = means[means.places == 1][["at", "mean"]]
     others = [column for column in (*GEOMETRY, *_ALSO_APART) if column != along]
-    return {
-        "tests": tests[[along, "value"]].to_numpy().tolist(),
-        "means": means[means.places == 1][["at", "mean"]].to_numpy().tolist(),
-        "alike": bool((tests[others].nunique() <= 1).all()),
-    }
+    joined = bool((tests[others].nunique() <= 1).all() and placed["at"].is_unique)
+    return TrendLine(tests[[along, "value"]].to_numpy().tolist(), placed.to_numpy().tolist(), joined)
