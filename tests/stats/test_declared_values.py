@@ -102,8 +102,10 @@ def test_logs_that_were_stopped_keep_what_they_measured(tmp_path):
         )
         return "time [s],force [N],displacement [mm]\n" + "".join(rows)
 
-    settings = '[specimen]\nf_est_N = 10000\n'
+    settings = (
+        "[specimen]\nf_est_N = 10000\n"
         '[series.E]\nspecimen = { kind = "embedment", d_mm = 10, thickness_mm = 30 }\n'
+    )
     logs = {"A/1.txt": stopped_at(20), "A/2.txt": stopped_at(9), "E/3.txt": stopped_at(8)}
     series = results_of(tmp_path, {"campaign.toml": settings, **logs}).series.set_index(
         ["series", "quantity"]

@@ -175,7 +175,7 @@ def _characteristic(contest: Contest) -> list[str]:
         elif below > _QUANTILE * n:
             doubtful.append(_named(entry))
     if unsafe:
-        sentences.append(f"For {listed(unsafe)} that is clearly more than the 5 % allowed.")
+        sentences.append(f"For {listed(unsafe)} that is clearly more than 5 %.")
     if doubtful:
         sentences.append(f"For {listed(doubtful)} it is over 5 %, but by no more than chance explains.")
     few = [
@@ -187,7 +187,7 @@ def _characteristic(contest: Contest) -> list[str]:
         which = "" if len(few) == len(entries) else f" for {listed(few)}"
         sentences.append(f"The tests are too few to confirm a 5 % value{which}.")
     elif not unsafe and not doubtful:
-        sentences.append("That is within the 5 % allowed.")
+        sentences.append("No share is above 5 %.")
     return sentences
 
 

@@ -45,7 +45,8 @@ class _Family:
     def label(self, quantity: str) -> str:
         """As it stands in the middle of a sentence."""
         label = self.kind.label(quantity)
-        return label if label[1:2] == "_" else label[0].lower() + label[1:]
+        is_a_word = label[1:2].islower()
+        return label[0].lower() + label[1:] if is_a_word else label
 
     def comparable(self, quantity: str) -> str:
         """Joints with different numbers of fasteners compare only per fastener."""
@@ -169,11 +170,11 @@ def _left_out(family: _Family, quantity: str) -> str:
     outlying = with_bounds & ~is_bound & ~is_used(tests, quantity, with_lower_bounds=True)
     excluded = tests[quantity].notna() & ~with_bounds
     causes = {
-        "outlying in this or in the density": outlying,
-        "only a lower bound": is_bound,
-        "excluded or flagged": excluded,
+        f"for an outlying {family.label(quantity)} or density": outlying,
+        "as only a lower bound": is_bound,
+        "as excluded or flagged": excluded,
     }
-    parts = [f"{mask.sum()} as {cause}" for cause, mask in causes.items() if mask.any()]
+    parts = [f"{mask.sum()} {cause}" for cause, mask in causes.items() if mask.any()]
     if not parts:
         return ""
     total = counted(int(tests[quantity].notna().sum()), "value")
