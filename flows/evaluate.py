@@ -4,20 +4,27 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from prefect import flow
+from prefect import Flow, get_run_logger
+from prefect.states import Cancelled, Failed
+from prefect.task_runners import ThreadPoolTaskRunner
 
 from flows import tasks
-from flows.runtime.artifact import publish_summary
-from flows.runtime.batches import drawing_place, logs_place, run_in_batches
+from flows.runtime.batches import Batches, drawing_place, logs_place
 from flows.runtime.options import RunOptions
+from flows.runtime.progress import report_progress
+from flows.runtime.run_log import log_campaign, log_failures, publish_summary
+from flows.runtime.steering import CancelRequested, Steering
+from flows.runtime.terminal import printable
 from flows.runtime.workers import default_jobs, worker_pool
 from flows.tasks import Parcel, Published
 from pipeline.campaign.discovery import CampaignFolder
 from pipeline.errors import LoadslipError, SettingsError
 from pipeline.evaluation.fingerprint import Stamps
-from pipeline.evaluation.outdated_logs import CampaignLogs, find_outdated_logs
-from pipeline.evaluation.publication import files_are_gone, keep_last_results, remove_results
+from pipeline.evaluation.gone_campaigns import follow_renaming, remove_results, why_unreachable
+from pipeline.evaluation.outdated_logs import CampaignLogs
+from pipeline.evaluation.publication import files_are_gone, keep_last_results
 from pipeline.files import explain
 from pipeline.lab import Lab
 from pipeline.results.manifest import read_manifest
@@ -30,9 +37,39 @@ class Outcome:
     pruned: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     """What could not be written. Wrong files and settings are in the manifests."""
+    not_evaluated: list[str] = field(default_factory=list)
+    """Why a campaign had to keep its last results."""
+    cancelled: bool = False
 
 
-@flow(name="loadslip", persist_result=False)
+class RunNotCompleted(LoadslipError):
+    """The result of a flow run that is Failed or Cancelled."""
+
+    def __init__(self, message: str, outcome: Outcome | None = None) -> None:
+        super().__init__(message)
+        self.outcome = outcome or Outcome()
+
+
+class _FlowWithOutcome(Flow):
+    """Prefect records a failure as Failed, and a program that calls the flow gets the Outcome all the same."""
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        try:
+            return super().__call__(*arguments, **options)
+        except RunNotCompleted as ending:
+            return ending.outcome
+
+
+def _as_flow(function: Any) -> Flow:
+    return _FlowWithOutcome(function, name="loadslip", persist_result=False)
+
+
+def threads_for(jobs: int) -> Any:
+    # One more than the workers, so that none waits while Prefect books a finished task.
+    return ThreadPoolTaskRunner(max_workers=jobs + 1)
+
+
+@_as_flow
 def evaluate_lab(
     folder: str,
     force: bool = False,
@@ -42,77 +79,111 @@ def evaluate_lab(
     prune: bool = False,
     jobs: int | None = None,
     settled: Stamps | None = None,
-) -> Outcome:
+) -> Any:
     """Evaluate what changed in a lab's folder, or with `force` everything, and write its reports."""
     lab = Lab(Path(folder))
     options = RunOptions(
         lab, tuple(campaigns or ()), force, report, prune, jobs or default_jobs(), trigger, settled
     )
-    outcome = Outcome()
+    outcome, steering = Outcome(), Steering()
     with worker_pool(options.jobs):
-        for campaign in options.folders():
-            with _noting_trouble(outcome, campaign.name):
-                published = _update_results(options, campaign, outcome)
-                if options.needs_report(campaign.name):
-                    outcome.failures += _report(options, published or Published(lab, campaign.name))
-        if report or (outcome.pruned and (lab.reports / "index.html").exists()):
-            from pipeline.report.index_page import write_index
+        try:
+            for campaign in options.folders():
+                steering.obey()
+                _update_campaign(options, campaign, Batches(campaign.name, options.jobs, steering), outcome)
+            steering.obey(at_once=True)
+        except CancelRequested:
+            outcome.cancelled = True
+    if report or (outcome.pruned and (lab.reports / "index.html").exists()):
+        from pipeline.report.index_page import write_index
 
-            with _noting_trouble(outcome, "reports"):
-                write_index(lab, outcome.failures)
+        with _noting_trouble(outcome, "reports"):
+            write_index(lab, outcome.failures)
+    log_failures(outcome.failures + outcome.not_evaluated)
     if trigger != "manual":
         publish_summary(lab, outcome.evaluated, outcome.failures)
-    return outcome
+    return _last_state(outcome)
 
 
-def _evaluate(options: RunOptions, logs: CampaignLogs) -> Published:
+def _evaluate(options: RunOptions, read: Parcel[CampaignLogs], batches: Batches) -> Published:
     """The job itself."""
-    name, place = logs.name, logs_place(logs)
+    logs = read.content
+    name, place = printable(logs.name), logs_place(logs)
     connection_logs = [setup for setup in logs.outdated if setup.fastener is None]
     fastener_logs = [setup for setup in logs.outdated if setup.fastener is not None]
 
-    connections = run_in_batches(tasks.evaluate_logs, f"{name}: logs", connection_logs, place, options.jobs)
-    fasteners = run_in_batches(
-        tasks.evaluate_fastener_tests, f"{name}: fastener tests", fastener_logs, place, options.jobs
-    )
-    summaries = tasks.clean_and_summarise(f"{name}: statistics", Parcel(logs), connections + fasteners)
+    connections = batches.run(tasks.evaluate_logs, "logs", connection_logs, place, after=read)
+    fasteners = batches.run(tasks.evaluate_fastener_tests, "fastener tests", fastener_logs, place, after=read)
+    report_progress("statistics", campaign=logs.name)
+    summaries = tasks.clean_and_summarise(f"{name}: statistics", read, connections + fasteners)
     comparisons = tasks.compare_with_models(f"{name}: models", summaries)
+    batches.steering.obey()
     return tasks.publish(f"{name}: publish", options.lab, summaries, comparisons, options.trigger)
 
 
-def _report(options: RunOptions, published: Published) -> list[str]:
+def _report(options: RunOptions, published: Published, batches: Batches) -> list[str]:
     """Returns what could not be written."""
     name = published.campaign
-    site = tasks.write_pages(f"{name}: pages", published, options.force).content
+    report_progress("pages", campaign=name)
+    pages = tasks.write_pages(f"{printable(name)}: pages", published, options.force)
+    site = pages.content
     place = drawing_place(site.folder, len(site.to_draw))
     for number, drawings in enumerate(site.rounds, 1):
-        step = f"{name}: report, part {number} of {len(site.rounds)}"
-        for batch in run_in_batches(tasks.draw_report, step, drawings, place, options.jobs, after=published):
+        step = f"report, part {number} of {len(site.rounds)}"
+        for batch in batches.run(tasks.draw_report, step, drawings, place, after=pages):
             site.record(batch.result())
     return [f"{name}: {failure}" for failure in site.finish()]
 
 
-def _update_results(options: RunOptions, folder: CampaignFolder, outcome: Outcome) -> Published | None:
+def _update_campaign(options: RunOptions, folder: CampaignFolder, batches: Batches, outcome: Outcome) -> None:
+    with _noting_trouble(outcome, folder.name):
+        follow_renaming(options.lab, folder.name)
+        published = _update_results(options, folder, batches, outcome)
+        if options.needs_report(folder.name):
+            outcome.failures += _report(options, published or Published(options.lab, folder.name), batches)
+
+
+def _update_results(
+    options: RunOptions, folder: CampaignFolder, batches: Batches, outcome: Outcome
+) -> Published | None:
     """Evaluate a campaign that changed. One that is gone or wrongly set up keeps its last results."""
-    lab = options.lab
+    lab, name, published = options.lab, folder.name, None
     files = options.changed_files(folder)
     if files is None:
         return None
     try:
-        logs = find_outdated_logs(lab, files, force=options.force, unsettled=options.unsettled(folder))
-        manifest = read_manifest(lab.processed / folder.name)
-        if logs.is_empty and options.prune and manifest:
-            remove_results(lab, folder.name)
-            outcome.pruned.append(folder.name)
+        read = tasks.read_campaign(f"{printable(name)}: read", Parcel(options), Parcel(files))
+        logs, manifest = read.content, read_manifest(lab.processed / name)
+        if files_are_gone(logs, manifest) and options.prune and manifest:
+            remove_results(lab, name, asked_by_name=name in options.campaigns)
+            outcome.pruned.append(name)
         elif files_are_gone(logs, manifest):
             keep_last_results(lab, files, stale=True)
+            if manifest and (cause := why_unreachable(lab, name)):
+                outcome.not_evaluated.append(f"{name}: {cause}")
         else:
-            published = _evaluate(options, logs)
-            outcome.evaluated[folder.name] = len(logs.outdated)
-            return published
+            published = _evaluate(options, read, batches)
+            outcome.evaluated[name] = len(logs.outdated)
     except SettingsError as error:
         keep_last_results(lab, files, problem=str(error))
-    return None
+        outcome.not_evaluated.append(f"{name}: {error}")
+        return None
+    log_campaign(lab, name, outcome.evaluated)
+    return published
+
+
+def _last_state(outcome: Outcome) -> Any:
+    """A rejected file is only a warning: all else was published, and nobody need be woken for it."""
+    if outcome.cancelled:
+        message = "Cancelled in Prefect. The next run does what is left."
+        return Cancelled(message=message, data=RunNotCompleted(message, outcome))
+    troubles = outcome.failures + outcome.not_evaluated
+    if not troubles:
+        return outcome
+    message = printable(troubles[0])
+    if len(troubles) > 1:
+        message += f" ({len(troubles) - 1} more in the log)"
+    return Failed(message=message, data=RunNotCompleted(message, outcome))
 
 
 @contextmanager
@@ -120,11 +191,14 @@ def _noting_trouble(outcome: Outcome, name: str) -> Iterator[None]:
     """One campaign's trouble must not stop the others."""
     try:
         yield
+    except CancelRequested:
+        raise
     except LoadslipError as error:
         outcome.failures.append(f"{name}: {error}")
     except OSError as error:
         outcome.failures.append(f"{name}: {error.filename or 'a file'} cannot be written: {explain(error)}")
     except Exception as error:
+        get_run_logger().exception("%s could not be finished.", printable(name))
         outcome.failures.append(
             f"{name}: it could not be finished ({type(error).__name__}: {error}). If this recurs, it is a "
             "fault in loadslip, so please report it."

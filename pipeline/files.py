@@ -27,10 +27,14 @@ def retrying(action: Callable[[], T]) -> T:
     return action()
 
 
+def beside(path: Path) -> Path:
+    """A hidden neighbour, which readers of the folder pass over."""
+    return path.with_name(f".{path.name}.{os.getpid()}{TEMPORARY_SUFFIX}")
+
+
 def write_beside(path: Path, content: bytes, *, durable: bool = False) -> Path:
-    """Write to a hidden neighbour of `path`, which readers of the folder pass over."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{path.name}.{os.getpid()}{TEMPORARY_SUFFIX}")
+    temporary = beside(path)
     try:
         with temporary.open("wb") as file:
             file.write(content)

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from flows.cli import init, inspect_log, plan, run, serve
+from flows.runtime.terminal import printable
 from pipeline.errors import LoadslipError
 from pipeline.lab import Lab as Lab
 from pipeline.version import __version__
@@ -52,10 +53,10 @@ def main() -> None:
     try:
         app(prog_name="loadslip")
     except LoadslipError as error:
-        sys.exit(f"Error: {error}")
+        sys.exit(printable(f"Error: {error}"))
     except BrokenPipeError:
         sys.exit(1)
     except OSError as error:
         from pipeline.files import explain
 
-        sys.exit(f"Error: {error.filename or 'A file'} cannot be used: {explain(error)}")
+        sys.exit(printable(f"Error: {error.filename or 'A file'} cannot be used: {explain(error)}"))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from flows.runtime.terminal import printable
 from pipeline.lab import Lab
 
 Folder = Annotated[
@@ -20,5 +21,5 @@ def open_lab(folder: Path) -> Lab:
     if not lab.raw_data.is_dir() and not lab.published_campaigns():
         above = next((path.parent for path in (lab.root, *lab.root.parents) if path.name == "raw_data"), None)
         fix = f"Give the folder above raw_data: {above}" if above else "Make one with: loadslip init FOLDER"
-        raise typer.BadParameter(f"{lab.root} has no raw_data folder. {fix}")
+        raise typer.BadParameter(printable(f"{lab.root} has no raw_data folder. {fix}"))
     return lab

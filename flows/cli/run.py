@@ -6,9 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from flows.cli.arguments import Folder, Jobs, open_lab
+from flows.runtime.terminal import printable
 
 if TYPE_CHECKING:
     from flows.runtime.options import RunOptions
+
+_INTERRUPTED = 130
+"""The exit status that shells give a command ended by Ctrl-C."""
 
 
 def run(
@@ -27,6 +31,7 @@ def run(
     ] = False,
 ) -> None:
     """Evaluate what changed, and write the results and the report."""
+    from flows.runtime.interruption import run_until_interrupted
     from flows.runtime.options import RunOptions
     from flows.runtime.workers import default_jobs
     from pipeline.inputs import suggestion
@@ -36,9 +41,12 @@ def run(
         known = [each.name for each in RunOptions(lab).folders()]
         unknown = [name for name in campaign if name not in known]
         if unknown:
-            raise typer.BadParameter(f"There is no campaign {unknown[0]}. {suggestion(unknown[0], known)}")
+            raise typer.BadParameter(
+                printable(f"There is no campaign {unknown[0]}. {suggestion(unknown[0], known)}")
+            )
     options = RunOptions(lab, tuple(campaign or ()), force, not no_report, prune, jobs or default_jobs())
-    raise typer.Exit(0 if _run_and_tell(options, dask) else 1)
+    all_is_well = run_until_interrupted(lambda: _run_and_tell(options, dask), status=_INTERRUPTED)
+    raise typer.Exit(0 if all_is_well else 1)
 
 
 def _run_and_tell(options: "RunOptions", dask_address: str | None) -> bool:
@@ -54,6 +62,8 @@ def _run_and_tell(options: "RunOptions", dask_address: str | None) -> bool:
             with progress_display():
                 outcome = run_flow_once(options, dask_address)
             evaluated, failures = outcome.evaluated, outcome.failures
+            if outcome.cancelled:
+                failures.append("The run was cancelled in Prefect. Run again to do what is left.")
             for name in outcome.pruned:
                 show(f"{name}: removed")
         summary = summarise(lab, options.campaigns, evaluated)

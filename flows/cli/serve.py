@@ -17,12 +17,16 @@ def serve(
     jobs: Jobs = None,
 ) -> None:
     """Evaluate files as they are dropped, and everything nightly."""
+    from flows.runtime.interruption import run_until_interrupted
     from flows.runtime.workers import default_jobs
-    from flows.serving.nightly import is_valid_cron
-    from flows.serving.service import serve_lab
+    from flows.serving.nightly import CronError, check_cron
+    from flows.serving.service import Service
 
-    if not is_valid_cron(cron):
+    try:
+        check_cron(cron)
+        service = Service(open_lab(folder), cron, port, jobs or default_jobs())
+        run_until_interrupted(service.serve, status=0)
+    except CronError:
         raise typer.BadParameter(
             f'--cron is "{cron}". Give minute, hour, day, month and weekday, as in "0 2 * * *".'
-        )
-    serve_lab(open_lab(folder), cron, port, jobs or default_jobs())
+        ) from None

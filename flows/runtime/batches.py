@@ -1,20 +1,23 @@
 """Sharing logs or drawings out among a few tasks for each worker."""
 
+import contextlib
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
-from prefect.futures import PrefectFuture, as_completed
+from prefect.exceptions import Pause
+from prefect.futures import PrefectFuture
 
 from flows.runtime.progress import report_progress
-from flows.tasks import Parcel, Workplace
+from flows.runtime.steering import LOOK_EVERY_S, CancelRequested, Steering
+from flows.runtime.terminal import printable
+from flows.runtime.workers import HEAVY_BYTES, HEAVY_DRAWINGS, HEAVY_LOGS, stop_workers
+from flows.tasks import Batch, Workplace
 from pipeline.evaluation.outdated_logs import CampaignLogs
 from pipeline.version import program_version
 
-# Below these, starting worker processes costs more than it saves.
-_HEAVY_BYTES = 30e6
-_HEAVY_LOGS = 100
-_HEAVY_DRAWINGS = 12
 _BATCHES_PER_WORKER = 8
 """Enough for the workers to end together, and for the progress bar to move."""
 
@@ -23,37 +26,55 @@ def logs_place(logs: CampaignLogs) -> Workplace:
     logs.work.mkdir(parents=True, exist_ok=True)
     stats = [logs.files.folder.files[setup.log.path] for setup in logs.outdated]
     size = sum(stat.st_size for stat in stats if stat)
-    return Workplace(logs.work, program_version(), size > _HEAVY_BYTES or len(stats) > _HEAVY_LOGS)
+    return Workplace(logs.work, program_version(), size > HEAVY_BYTES or len(stats) > HEAVY_LOGS)
 
 
 def drawing_place(folder: Path, drawings: int) -> Workplace:
-    return Workplace(folder, program_version(), drawings > _HEAVY_DRAWINGS)
+    return Workplace(folder, program_version(), drawings > HEAVY_DRAWINGS)
 
 
-def run_in_batches(
-    task: Any, step: str, items: Sequence[Any], place: Workplace, jobs: int, *, after: Any = None
-) -> list[PrefectFuture]:
-    """Returns once every batch is done, and raises if one failed. `after` is the result that they follow from."""
-    wanted = max(2, jobs)
-    if place.in_worker_process:
-        wanted *= _BATCHES_PER_WORKER
-    count = min(len(items), wanted)
-    sizes = {}
-    for index in range(count):
-        batch = items[index::count]
-        label = f"{step}, batch {index + 1} of {count}"
-        sizes[task.submit(label, Parcel(batch), place, wait_for=[after] if after else None)] = len(batch)
-    done = 0
-    if sizes:
-        report_progress(step, done, len(items))
-    try:
-        for future in as_completed(list(sizes)):
-            future.result()
-            done += sizes[future]
-            report_progress(step, done, len(items))
-    except Exception:
-        # No task may still be writing when the lock is given up.
-        for future in sizes:
-            future.wait()
-        raise
-    return list(sizes)
+@dataclass(frozen=True)
+class Batches:
+    """Runs one campaign's batches."""
+
+    campaign: str
+    jobs: int
+    steering: Steering
+
+    def run(
+        self, task: Any, step: str, items: Sequence[Any], place: Workplace, *, after: Any
+    ) -> list[PrefectFuture]:
+        """Returns once every batch is done, and raises if one failed. They follow from the result `after`."""
+        count = max(2, self.jobs)
+        if place.in_worker_process:
+            count *= _BATCHES_PER_WORKER
+        count = min(count, len(items))
+        waiting = [list(items[index::count]) for index in range(count)]
+        futures: list[PrefectFuture] = []
+        running: dict[PrefectFuture, int] = {}
+        ended: SimpleQueue[PrefectFuture] = SimpleQueue()
+        done = 0
+        try:
+            while waiting or running:
+                report_progress(step, done, len(items), self.campaign)
+                self.steering.obey()
+                # Only one waits for a worker, so that a run that is stopped leaves few tasks behind.
+                while waiting and len(running) <= self.jobs:
+                    batch = waiting.pop(0)
+                    label = printable(f"{self.campaign}: {step}, batch {len(futures) + 1} of {count}")
+                    future = task.submit(label, Batch(batch), place, wait_for=[after])
+                    futures.append(future)
+                    running[future] = len(batch)
+                    future.add_done_callback(ended.put)
+                with contextlib.suppress(Empty):
+                    future = ended.get(timeout=LOOK_EVERY_S)
+                    done += running.pop(future)
+                    future.result()
+        except (CancelRequested, Pause):
+            stop_workers()
+            raise
+        finally:
+            # No task may still be writing when the lock is given up.
+            for _ in running:
+                ended.get()
+        return futures

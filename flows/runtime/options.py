@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pipeline.campaign.discovery import DESCRIBING_FILES, SETTINGS_NAME, CampaignFolder
+from flows.runtime.workers import HEAVY_DRAWINGS, HEAVY_LOGS
+from pipeline.campaign.discovery import DESCRIBING_FILES, LOG_SUFFIXES, SETTINGS_NAME, CampaignFolder
 from pipeline.errors import ResultsError
 from pipeline.evaluation.fingerprint import HashedFolder, Stamps, campaign_folders, stamps_of
+from pipeline.files import read_json
 from pipeline.lab import Lab
 from pipeline.report.state import index_is_current, report_is_current
-from pipeline.results.manifest import read_manifest
+from pipeline.results.manifest import MANIFEST, read_manifest
+from pipeline.version import program_version
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,18 @@ class RunOptions:
         if self.force or any(self._needs_work(folder) for folder in self.folders()):
             return True
         return self.report and not index_is_current(self.lab)
+
+    def expects_heavy_work(self) -> bool:
+        """A guess from the number of files, to start the workers early. A wrong one only costs a moment."""
+        limit = HEAVY_DRAWINGS if self.report else HEAVY_LOGS
+        for folder in self.folders():
+            manifest = read_json(self.lab.processed / folder.name / MANIFEST)
+            new_files = len([path for path in folder.files if path.casefold().endswith(LOG_SUFFIXES)])
+            if not self.force and manifest.get("program") == program_version():
+                new_files -= len(manifest["curves"])
+            if new_files > limit:
+                return True
+        return False
 
     def _needs_work(self, folder: CampaignFolder) -> bool:
         try:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+PAUSED = "Paused in Prefect"
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -11,14 +13,19 @@ class Progress:
     done: int
     total: int
     """0 for a step that is not counted."""
+    campaign: str | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.campaign}: {self.step}" if self.campaign else self.step
 
 
 _listeners: list[Callable[[Progress], None]] = []
 
 
-def report_progress(step: str, done: int = 0, total: int = 0) -> None:
+def report_progress(step: str, done: int = 0, total: int = 0, campaign: str | None = None) -> None:
     for listener in list(_listeners):
-        listener(Progress(step, done, total))
+        listener(Progress(step, done, total, campaign))
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """Starting and stopping a Prefect server of our own. Must be set up before Prefect is imported."""
 
+import contextlib
 import http.client
 import os
 import shutil
@@ -8,11 +9,18 @@ import subprocess
 import sys
 import time
 import tomllib
+from collections.abc import Iterator
 from pathlib import Path
 
+from flows.runtime.interruption import halt_if_interrupted, on_interrupt
+from flows.runtime.server_process import DATABASE
+from flows.runtime.state_folder import state_home
 from pipeline.errors import LoadslipError
 
 _START_LIMIT_S = 180
+_STOP_LIMIT_S = 1.2
+"""After that it is killed, which its database is made to survive."""
+_RUNS_KEPT_S = 30 * 24 * 3600
 _DATABASE_KEYS = ("PREFECT_API_DATABASE_CONNECTION_URL", "PREFECT_SERVER_DATABASE_CONNECTION_URL")
 _PRIVATE = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -20,11 +28,14 @@ _PRIVATE = {
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
 }
 _QUIET = {
-    "PREFECT_LOGGING_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_INTERNAL_LEVEL": "CRITICAL",
     "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
     "PREFECT_SERVER_EPHEMERAL_ENABLED": "false",
     "PREFECT_CLIENT_SERVER_VERSION_CHECK_ENABLED": "false",
+}
+_HOUSEKEEPING = {
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
+    "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": str(_RUNS_KEPT_S),
 }
 
 
@@ -44,6 +55,9 @@ def configure_prefect() -> None:
     os.environ.update(_PRIVATE)
     for name, value in _QUIET.items():
         os.environ.setdefault(name, value)
+    if "PREFECT_LOGGING_LEVEL" not in os.environ:
+        # The log goes to the UI, and the terminal has our own summary.
+        os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
 
 
 def port_is_free(port: int) -> bool:
@@ -78,31 +92,50 @@ class OwnServer:
             PREFECT_HOME=str(home), PREFECT_API_URL=f"{self.url}/api", NO_PROXY=bypass, no_proxy=bypass
         )
 
+    @contextlib.contextmanager
+    def running(self) -> Iterator[None]:
+        """Does not wait until it is ready, so that the caller can load Prefect meanwhile."""
+        self.start()
+        try:
+            with on_interrupt(self.stop):
+                yield
+        finally:
+            self.stop()
+
     def start(self, *, migrate: bool = False) -> None:
-        """Returns at once, so that the caller can load Prefect meanwhile."""
         self.home.mkdir(parents=True, exist_ok=True)
-        settings = {
-            "PREFECT_SERVER_UI_ENABLED": str(not self.embedded).lower(),
-            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
-            "PREFECT_UI_STATIC_DIRECTORY": str(self.home / "ui"),
-            "PREFECT_API_DATABASE_MIGRATE_ON_START": str(migrate or not self.embedded).lower(),
-            # A database that the user has set up for a server of their own is not ours to use.
-            **dict.fromkeys(_DATABASE_KEYS, f"sqlite+aiosqlite:///{self.home / 'prefect.db'}"),
-            "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
-            "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "15",
-        }
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "flows.runtime.server_process",
-            str(self.port),
-            "embedded" if self.embedded else "full",
-        ]
+        kind = "embedded" if self.embedded else "full"
         with (self.home / "server.log").open("wb") as log:
             self._process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=os.environ | settings
+                [sys.executable, "-P", "-m", "flows.runtime.server_process", str(self.port), kind],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                env=self._environment(migrate or not self.embedded),
+                # Out of the terminal's reach: after Ctrl-C it must still record that the run has ended.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
+
+    def _environment(self, migrate: bool) -> dict[str, str]:
+        return {
+            **_HOUSEKEEPING,
+            **os.environ,
+            "PREFECT_HOME": str(self.home),
+            "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
+            "PREFECT_SERVER_UI_ENABLED": str(not self.embedded).lower(),
+            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+            # So that the UI calls the API under whichever name it was opened, which alone the guard allows.
+            "PREFECT_SERVER_UI_API_URL": "/api",
+            "PREFECT_UI_STATIC_DIRECTORY": str(state_home() / "ui"),
+            "PREFECT_API_DATABASE_MIGRATE_ON_START": str(migrate).lower(),
+            # A database that the user has set up for a server of their own is not ours to use.
+            **dict.fromkeys(_DATABASE_KEYS, f"sqlite+aiosqlite:///{DATABASE}"),
+            "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
+            # Memoizing imports prefect-dask and so NumPy, which hangs on Windows while the standard input is read.
+            "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
+            "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "15",
+        }
 
     @property
     def is_running(self) -> bool:
@@ -112,9 +145,10 @@ class OwnServer:
         if self._becomes_ready():
             return
         # A crash while the database was being set up leaves one that cannot be opened. It holds no results.
+        halt_if_interrupted()
         self.stop()
         if port_is_free(self.port):
-            for path in self.home.glob("prefect.db*"):
+            for path in self.home.glob(f"{DATABASE}*"):
                 shutil.move(path, path.with_name(f"damaged-{path.name}"))
             self.start(migrate=True)
             if self._becomes_ready():
@@ -140,7 +174,7 @@ class OwnServer:
         if self._process and self._process.stdin:
             self._process.stdin.close()
             try:
-                self._process.wait(10)
+                self._process.wait(_STOP_LIMIT_S)
             except subprocess.TimeoutExpired:
                 self._process.kill()
                 self._process.wait()

@@ -2,33 +2,16 @@
 
 import gc
 import os
-import signal
-import sqlite3
 import sys
 import threading
 import time
 from pathlib import Path
 
+from flows.runtime import prefect_internals
+from flows.runtime.guard import LocalOnly
+
+DATABASE = "prefect.db"
 _GRACE_S = 5
-
-
-def _create_database(path: Path) -> None:
-    """A new one for each run, straight from Prefect's models: replaying its migrations takes many seconds."""
-    from prefect.server.database.orm_models import Base
-    from sqlalchemy import create_engine
-    from sqlalchemy.schema import CreateIndex, CreateTable
-
-    for old in path.parent.glob(f"{path.name}*"):
-        old.unlink()
-    engine = create_engine("sqlite://", creator=lambda: sqlite3.connect(path))
-    with engine.begin() as connection:
-        connection.exec_driver_sql("PRAGMA synchronous = OFF")
-        for table in Base.metadata.tables.values():
-            connection.execute(CreateTable(table))
-            # The others only speed up queries on a long history.
-            for index in (index for index in table.indexes if index.unique):
-                connection.execute(CreateIndex(index))
-    engine.dispose()
 
 
 def main(port: int, *, embedded: bool) -> None:
@@ -42,25 +25,23 @@ def main(port: int, *, embedded: bool) -> None:
         os._exit(0)
 
     threading.Thread(target=await_parent, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The database's URL names it without its folder, whose name could hold a % or a ?.
+    os.chdir(os.environ["PREFECT_HOME"])
 
     # Collecting garbage while thousands of classes are made costs a tenth of the start.
     gc.disable()
     import uvicorn
-    from prefect.server.api.server import create_app
 
+    app = LocalOnly(prefect_internals.server_app(embedded=embedded))
     if os.environ["PREFECT_API_DATABASE_MIGRATE_ON_START"] == "false":
-        _create_database(Path(os.environ["PREFECT_HOME"]) / "prefect.db")
+        for old in Path().glob(f"{DATABASE}*"):
+            old.unlink()
+        prefect_internals.create_empty_database(Path(DATABASE))
     gc.freeze()
     gc.enable()
-    config = uvicorn.Config(
-        create_app(ephemeral=embedded),
-        host="127.0.0.1",
-        port=port,
-        log_level="error",
-        timeout_graceful_shutdown=2,
+    server = uvicorn.Server(
+        uvicorn.Config(app, host="127.0.0.1", port=port, log_level="error", timeout_graceful_shutdown=1)
     )
-    server = uvicorn.Server(config)
 
     def stop_when_asked() -> None:
         stopping.wait()

@@ -1,14 +1,22 @@
-"""The flow on a server that lives as long as the run."""
+"""The flow on a server that lives as long as the run, or on the user's own."""
 
 import contextlib
 import importlib.util
 import logging
+import os
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from flows.runtime.interruption import on_interrupt
 from flows.runtime.options import RunOptions
-from flows.runtime.preloading import preload
+from flows.runtime.prefect_internals import send_pending_events
+from flows.runtime.preloading import FOR_LOGS, FOR_THE_FLOW, FOR_THE_REPORT, import_quickly
 from flows.runtime.progress import report_progress
 from flows.runtime.server import OwnServer, any_free_port, configure_prefect, users_server
+from flows.runtime.state_folder import run_home
+from flows.runtime.terminal import printable
+from flows.runtime.workers import start_workers, worker_pool
 from pipeline.errors import LoadslipError
 
 if TYPE_CHECKING:
@@ -25,29 +33,60 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
     with contextlib.ExitStack() as cleanup:
         url, server = users_server(), None
         if url is None:
-            server = OwnServer(options.lab.state / "prefect", any_free_port(), embedded=True)
-            server.start()
-            cleanup.callback(server.stop)
-        preload(report=options.report)
-        from flows.evaluate import evaluate_lab
-
+            # This server has no UI, so nobody could read the log.
+            os.environ.setdefault("PREFECT_LOGGING_TO_API_ENABLED", "false")
+            server = OwnServer(run_home(options.lab), any_free_port(), embedded=True)
+            cleanup.enter_context(server.running())
+        cleanup.enter_context(worker_pool(options.jobs))
+        if dask_address is None and options.expects_heavy_work():
+            start_workers(FOR_LOGS)
+        import_quickly(FOR_THE_FLOW + FOR_THE_REPORT if options.report else FOR_THE_FLOW)
         if server:
             server.await_ready()
-            cleanup.callback(_flush_prefect)
+            cleanup.callback(send_pending_events)
         else:
             _check_reachable(url)
-        flow = evaluate_lab.with_options(
-            task_runner=_task_runner(options, dask_address), flow_run_name=f"run {options.lab.root.name}"
-        )
-        return flow(**options.flow_parameters())
+            cleanup.enter_context(_leaving_no_run_open(options))
+        return _run_flow(options, dask_address)
 
 
-def _task_runner(options: RunOptions, dask_address: str | None) -> Any:
-    if dask_address is None:
-        from prefect.task_runners import ThreadPoolTaskRunner
+@contextlib.contextmanager
+def _leaving_no_run_open(options: RunOptions) -> Iterator[None]:
+    from flows.runtime.abandoned_runs import INTERRUPTED, KILLED, close_abandoned_runs
 
-        # One more than the workers, so that none waits while Prefect books a finished task.
-        return ThreadPoolTaskRunner(max_workers=options.jobs + 1)
+    close_abandoned_runs(options.lab, KILLED)
+    with on_interrupt(lambda: close_abandoned_runs(options.lab, INTERRUPTED)):
+        yield
+
+
+def _run_flow(options: RunOptions, dask_address: str | None) -> "Outcome":
+    from prefect import tags
+    from prefect.exceptions import Abort, Pause
+
+    from flows.evaluate import RunNotCompleted, evaluate_lab, threads_for
+    from flows.runtime.abandoned_runs import lab_tag
+
+    task_runner = threads_for(options.jobs)
+    if dask_address:
+        task_runner, threads = _cluster(dask_address)
+        options = replace(options, jobs=max(options.jobs, threads))
+    # A plain name would be read as a format string.
+    flow = evaluate_lab.with_options(
+        task_runner=task_runner, flow_run_name=lambda: printable(f"run {options.lab.root.name}")
+    )
+    try:
+        with tags(lab_tag(options.lab)):
+            return flow(**options.flow_parameters())
+    except RunNotCompleted as ending:
+        return ending.outcome
+    except (Abort, Pause):
+        raise LoadslipError(
+            "The run was suspended or ended in Prefect. Run again to do what is left."
+        ) from None
+
+
+def _cluster(dask_address: str) -> tuple[Any, int]:
+    """Its task runner, and how many tasks it takes at once."""
     from distributed import Client
     from prefect_dask import DaskTaskRunner
 
@@ -55,27 +94,19 @@ def _task_runner(options: RunOptions, dask_address: str | None) -> Any:
     try:
         with Client(dask_address, timeout=10, set_as_default=False) as client:
             client.wait_for_workers(1, timeout=60)
+            threads = sum(client.nthreads().values())
     except (OSError, ValueError) as error:
         raise LoadslipError(
             f"No Dask cluster with a worker answers at {dask_address} ({error}). Check the address."
         ) from None
-    return DaskTaskRunner(address=dask_address)
+    return DaskTaskRunner(address=dask_address), threads
 
 
 def _check_reachable(url: str | None) -> None:
-    from prefect.client.orchestration import get_client
+    from prefect import get_client
 
     with get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
             raise LoadslipError(
                 f"Prefect's server at {url} does not answer ({error}). Start it, or unset PREFECT_API_URL."
             )
-
-
-def _flush_prefect() -> None:
-    """Prefect sends task states in the background, and would complain at exit if its server were gone."""
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
-
-    for worker in (EventsWorker, APILogWorker):
-        worker.drain_all(timeout=5)

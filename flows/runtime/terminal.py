@@ -1,27 +1,43 @@
-"""Messages and progress on standard error. Users' text is printed as it is, never read as markup."""
+"""Messages and progress on standard error. Users' text stays text: no markup, and no control character."""
 
+import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, TextIO
 
+from flows.runtime.interruption import is_interrupted, on_interrupt
 from flows.runtime.progress import Progress, listening_to_progress
-from flows.runtime.summary import Summary
+
+if TYPE_CHECKING:
+    from flows.runtime.summary import Summary
 
 _MAX_ERRORS = 10
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Spells out what would steer a terminal, reorder a line, or not encode. In JSON it reads back unchanged."""
+    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
 def say(message: str) -> None:
-    sys.stderr.write(f"{message}\n")
-    sys.stderr.flush()
+    _write(sys.stderr, message)
 
 
 def show(line: str) -> None:
     """A result, on standard output."""
-    sys.stdout.write(f"{line}\n")
-    sys.stdout.flush()
+    _write(sys.stdout, line)
 
 
-def show_summary(summary: Summary) -> None:
+def _write(stream: TextIO, text: str) -> None:
+    # Whatever fails while the process is being ended is no news.
+    if not is_interrupted():
+        stream.write(f"{printable(text)}\n")
+        stream.flush()
+
+
+def show_summary(summary: "Summary") -> None:
     # Hundreds of logs from one machine fail alike, so only the first few are shown in full.
     for number, error in enumerate(summary.errors):
         say(f"\nError: {error}" if number < _MAX_ERRORS else f"Error: {error.splitlines()[0]}")
@@ -37,7 +53,7 @@ def show_summary(summary: Summary) -> None:
 def progress_display() -> Iterator[None]:
     """Bars in a terminal, and a line for each step in a log file."""
     if not sys.stderr.isatty():
-        with listening_to_progress(_say_step):
+        with listening_to_progress(_step_announcer()):
             yield
         return
     from rich import progress as bars
@@ -56,16 +72,23 @@ def progress_display() -> Iterator[None]:
             count = f"{progress.done}/{progress.total}" if progress.total else ""
             display.update(
                 bar,
-                description=progress.step,
+                description=printable(progress.title),
                 completed=progress.done,
                 total=progress.total or None,
                 count=count,
             )
 
-        with listening_to_progress(move_bar):
+        with listening_to_progress(move_bar), on_interrupt(display.stop):
             yield
 
 
-def _say_step(progress: Progress) -> None:
-    if progress.done == 0:
-        say(f"{progress.step} ({progress.total})" if progress.total else progress.step)
+def _step_announcer() -> Callable[[Progress], None]:
+    announced = set()
+
+    def announce(progress: Progress) -> None:
+        line = f"{progress.title} ({progress.total})" if progress.total else progress.title
+        if line not in announced:
+            announced.add(line)
+            say(line)
+
+    return announce

@@ -4,21 +4,24 @@ Prefect's own runner polls slowly and starts Python anew for each run, which tog
 dropped file may wait. So we fetch the scheduled runs ourselves and hand them to Prefect's flow engine.
 """
 
+import contextlib
 from dataclasses import replace
 from datetime import UTC, datetime
 from uuid import UUID
 
-from prefect.client.orchestration import SyncPrefectClient, get_client
+from prefect import get_client
 from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.schedules import CronSchedule
-from prefect.flow_engine import run_flow
+from prefect.exceptions import Abort, ObjectNotFound, Pause
 from prefect.states import Cancelled, Pending
-from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.callables import parameter_schema
 
-from flows.evaluate import Outcome, evaluate_lab
+from flows.evaluate import Outcome, RunNotCompleted, evaluate_lab, threads_for
+from flows.runtime.abandoned_runs import INTERRUPTED, KILLED, close_abandoned_runs, lab_tag
+from flows.runtime.interruption import on_interrupt
 from flows.runtime.options import RunOptions
+from flows.runtime.prefect_internals import run_in_this_process
+from flows.runtime.terminal import printable
 from pipeline.files import digest
 from pipeline.lab import Lab
 from pipeline.version import __version__
@@ -28,65 +31,99 @@ _NAMES = {DROP: "drop-folder", NIGHTLY: "nightly"}
 _DESCRIPTIONS = {DROP: "Evaluates what changed in", NIGHTLY: "Evaluates everything afresh in"}
 
 
-def _client() -> SyncPrefectClient:
-    return get_client(sync_client=True)
-
-
 class Deployments:
-    def __init__(self, lab: Lab, cron: str, timezone: str, *, shared_server: bool) -> None:
+    def __init__(self, lab: Lab, schedule: CronSchedule, *, shared_server: bool) -> None:
         """Register both. On a server that other labs may share, their names carry the folder's."""
+        self._lab, self._schedule = lab, schedule
+        # One for the service's life: making a client takes longer than most of its calls.
+        self._client = get_client(sync_client=True)
         suffix = f"-{digest(str(lab.root))[:6]}" if shared_server else ""
-        nightly = [DeploymentScheduleCreate(schedule=CronSchedule(cron=cron, timezone=timezone))]
-        with _client() as client:
-            flow_id = client.create_flow(evaluate_lab)
-            self._ids: dict[str, UUID] = {
-                trigger: client.create_deployment(
-                    flow_id,
-                    name + suffix,
-                    version=__version__,
-                    description=f"{_DESCRIPTIONS[trigger]} {lab.root}, while `loadslip serve` runs.",
-                    schedules=nightly if trigger == NIGHTLY else [],
-                    parameters={"folder": str(lab.root), "force": trigger == NIGHTLY, "trigger": trigger},
-                    parameter_openapi_schema=parameter_schema(evaluate_lab.fn).model_dump_for_openapi(),
-                    entrypoint="flows.evaluate.evaluate_lab",
-                )
-                for trigger, name in _NAMES.items()
-            }
+        flow_id = self._client.create_flow(evaluate_lab)
+        self._ids = {
+            trigger: self._register(flow_id, trigger, name + suffix) for trigger, name in _NAMES.items()
+        }
 
-    def scheduled(self) -> dict[str, FlowRun]:
-        """For each deployment its latest run that is due, from the schedule or the UI. It covers earlier ones."""
-        with _client() as client:
-            due = client.get_scheduled_flow_runs_for_deployments(
-                list(self._ids.values()), scheduled_before=datetime.now(UTC)
-            )
-            latest = {}
-            for trigger, deployment_id in self._ids.items():
-                runs = sorted(
-                    (run for run in due if run.deployment_id == deployment_id),
-                    key=lambda run: str(run.expected_start_time),
-                )
-                for missed in runs[:-1]:
-                    client.set_flow_run_state(
-                        missed.id, Cancelled(message="A later run makes up for this one."), force=True
-                    )
-                if runs:
-                    latest[trigger] = client.read_flow_run(runs[-1].id)
-            return latest
+    def _register(self, flow_id: UUID, trigger: str, name: str) -> UUID:
+        """What somebody has paused stays paused."""
+        paused, active = False, True
+        with contextlib.suppress(ObjectNotFound):
+            before = self._client.read_deployment_by_name(f"{evaluate_lab.name}/{name}")
+            paused = before.paused
+            active = not before.schedules or any(schedule.active for schedule in before.schedules)
+        folder = printable(str(self._lab.root))
+        nightly = DeploymentScheduleCreate(schedule=self._schedule, active=active)
+        return self._client.create_deployment(
+            flow_id,
+            name,
+            version=__version__,
+            description=f"{_DESCRIPTIONS[trigger]} {folder}, while `loadslip serve` runs.",
+            schedules=[nightly] if trigger == NIGHTLY else [],
+            paused=paused,
+            tags=[lab_tag(self._lab)],
+            parameters={"folder": folder, "force": trigger == NIGHTLY, "trigger": trigger},
+            parameter_openapi_schema=evaluate_lab.parameters.model_dump_for_openapi(),
+            entrypoint="flows.evaluate.evaluate_lab",
+        )
 
-    def execute(self, options: RunOptions, name: str, run: FlowRun | None = None) -> Outcome:
-        """Carry out a scheduled run, or a new one of the trigger's deployment."""
-        with _client() as client:
-            if run is None:
-                run = client.create_flow_run_from_deployment(
-                    self._ids[options.trigger], name=name, state=Pending()
-                )
-            else:
-                client.set_flow_run_name(run.id, name)
-                client.set_flow_run_state(run.id, Pending(), force=True)
-                run = client.read_flow_run(run.id)
-        flow = evaluate_lab.with_options(task_runner=ThreadPoolTaskRunner(max_workers=options.jobs + 1))
+    def is_paused(self, trigger: str) -> bool:
+        deployment = self._client.read_deployment(self._ids[trigger])
+        if trigger == NIGHTLY and not any(schedule.active for schedule in deployment.schedules):
+            return True
+        return deployment.paused
+
+    def due(self, trigger: str) -> FlowRun | None:
+        """The deployment's latest run that is due, from the schedule or the UI. It covers earlier ones."""
+        runs = self._client.get_scheduled_flow_runs_for_deployments(
+            [self._ids[trigger]], scheduled_before=datetime.now(UTC)
+        )
+        runs.sort(key=lambda run: str(run.expected_start_time))
+        if runs and self.is_paused(trigger):
+            for run in runs:
+                if run.auto_scheduled:
+                    self._cancel(run.id, "Its schedule is paused.")
+            runs = [run for run in runs if not run.auto_scheduled]
+        if not runs:
+            return None
+        latest = self._client.read_flow_run(runs[-1].id)
+        for missed in runs[:-1]:
+            self._cancel(missed.id, "A later run makes up for this one.")
+            if missed.parameters.get("force"):
+                latest.parameters["force"] = True
+        return latest
+
+    def _cancel(self, run_id: UUID, message: str) -> None:
+        self._client.set_flow_run_state(run_id, Cancelled(message=message), force=True)
+
+    def execute(self, options: RunOptions, name: str, run: FlowRun | None = None) -> Outcome | None:
+        """Carry out a scheduled run, or a new one. None if it was suspended or ended from outside."""
         # The folder is always the served one, whatever a run from the UI asks for.
-        force = options.trigger == NIGHTLY or bool(run.parameters.get("force"))
-        outcome = run_flow(flow, flow_run=run, parameters=replace(options, force=force).flow_parameters())
-        assert isinstance(outcome, Outcome)
-        return outcome
+        asked = run.parameters if run else {}
+        options = replace(
+            options,
+            force=options.trigger == NIGHTLY or bool(asked.get("force")),
+            campaigns=tuple(asked.get("campaigns") or ()),
+            report=bool(asked.get("report", True)),
+        )
+        flow = evaluate_lab.with_options(task_runner=threads_for(options.jobs))
+        try:
+            with on_interrupt(lambda: close_abandoned_runs(self._lab, INTERRUPTED)):
+                run = self._pending(options.trigger, printable(name), run)
+                return run_in_this_process(flow, run, options.flow_parameters()) if run else None
+        except RunNotCompleted as ending:
+            return ending.outcome
+        except (Pause, Abort, ObjectNotFound):
+            return None
+        finally:
+            # A Cancel that came after the flow's last look would stay Cancelling.
+            close_abandoned_runs(self._lab, KILLED)
+
+    def _pending(self, trigger: str, name: str, run: FlowRun | None) -> FlowRun | None:
+        """None if it was cancelled while it waited for the lab's lock."""
+        if run is None:
+            return self._client.create_flow_run_from_deployment(
+                self._ids[trigger], name=name, state=Pending()
+            )
+        self._client.set_flow_run_state(run.id, Pending())
+        self._client.update_flow_run(run.id, name=name, tags={*run.tags, lab_tag(self._lab)})
+        run = self._client.read_flow_run(run.id)
+        return run if run.state and run.state.is_pending() else None

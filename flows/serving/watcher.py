@@ -77,6 +77,11 @@ class DropWatcher:
                 settled.setdefault(campaign, {})[path] = stamp
         return settled
 
+    def trust(self, campaign: str, path: str) -> None:
+        """Take a file as whole as it was last seen, because it was written in one step."""
+        if seen := self._seen.get((campaign, path)):
+            self._seen[campaign, path] = (seen[0], self._now - STILL_S - PATIENCE_S - 1)
+
     def forget(self) -> None:
         """Make a run due again, after one that did not finish its work."""
         self._handled = None

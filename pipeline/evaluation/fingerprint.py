@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from pipeline.campaign.discovery import LOG_SUFFIXES, CampaignFolder, find_campaigns
+from pipeline.evaluation.gone_campaigns import former_name
 from pipeline.files import digest
 from pipeline.lab import Lab
 from pipeline.logs.table.decoding import MAX_FILE_BYTES
@@ -41,7 +42,7 @@ class HashedFolder:
 
     @property
     def fingerprint(self) -> str:
-        return digest(self.sha256, self.folder.unreadable, program_version())
+        return digest(self.folder.name, self.sha256, self.folder.unreadable, program_version())
 
     def is_published(self, lab: Lab, manifest: Manifest) -> bool:
         """Whether the results on disk are whole, and those of exactly these files and this program."""
@@ -56,7 +57,7 @@ def campaign_folders(lab: Lab) -> list[CampaignFolder]:
         found = find_campaigns(lab.raw_data)
     except OSError:
         found = []
-    present = {folder.name for folder in found}
+    present = {folder.name for folder in found} | {former_name(lab, folder.name) for folder in found}
     nowhere = CampaignFolder("", lab.raw_data, {})
     return found + [replace(nowhere, name=name) for name in lab.published_campaigns() if name not in present]
 

@@ -1,6 +1,6 @@
 """Publishing a campaign's results, or keeping the last ones with a word on why."""
 
-import shutil
+import contextlib
 from datetime import datetime
 
 import pyarrow as pa
@@ -9,6 +9,7 @@ from pipeline.arrays import Row
 from pipeline.campaign.discovery import SETTINGS_NAME
 from pipeline.evaluation.campaign_tables import Comparisons, Summaries, result_tables
 from pipeline.evaluation.fingerprint import HashedFolder
+from pipeline.evaluation.gone_campaigns import note_source
 from pipeline.evaluation.outcomes import LogOutcome
 from pipeline.evaluation.outdated_logs import CampaignLogs
 from pipeline.evaluation.stored_outcomes import outcome_file
@@ -18,7 +19,7 @@ from pipeline.lab import Lab
 from pipeline.results.changes import history_bytes
 from pipeline.results.manifest import CHANGES, Manifest, is_intact, read_manifest, write_manifest
 from pipeline.results.parquet import curve_bytes, empty_curve_table, table_bytes, to_table
-from pipeline.results.publishing import publish
+from pipeline.results.publishing import publish, undo_unfinished
 from pipeline.results.schema import FORMAT_VERSION, TABLES
 from pipeline.version import __version__, program_version
 
@@ -28,6 +29,8 @@ _EMPTY_CURVES = "empty.parquet"
 def publish_results(lab: Lab, summaries: Summaries, comparisons: Comparisons, trigger: str) -> None:
     tests = summaries.tests
     logs, files = tests.logs, tests.logs.files
+    undo_unfinished(lab.processed / logs.name)
+    note_source(lab, logs.name)
     listed = {row["curve_file"] for row in tests.specimens}
     fresh = {setup.log for setup in logs.outdated}
     curves, moved = {}, {}
@@ -54,7 +57,11 @@ def publish_results(lab: Lab, summaries: Summaries, comparisons: Comparisons, tr
     _publish(lab, logs.name, result_tables(summaries, comparisons), manifest, moved, trigger)
     remove_others(logs.work / "logs", {outcome_file(logs.work, log).name for log in tests.outcomes})
     remove_others(logs.work / "curves", set())
-    files.hashes.save()
+    for name in moved:
+        files.hashes.note(lab.processed / logs.name / "curves" / name, curves[name])
+    # The results stand, and without this the next run only takes longer.
+    with contextlib.suppress(OSError):
+        files.hashes.save()
 
 
 def files_are_gone(logs: CampaignLogs, manifest: Manifest) -> bool:
@@ -69,6 +76,7 @@ def keep_last_results(
     """Mark the results as those of an earlier run, because of a problem or because the files are gone."""
     name = files.folder.name
     manifest = read_manifest(lab.processed / name)
+    undo_unfinished(lab.processed / name)
     state = {"stale": stale, "problem": problem, "fingerprint": files.fingerprint}
     if manifest:
         whole = is_intact(lab.processed / name, manifest, files.hashes)
@@ -83,12 +91,6 @@ def keep_last_results(
         }
         tables = {table: to_table(table, [file] if table == "files" else []) for table in TABLES}
         _publish(lab, name, tables, state | {"curves": {}, "rejected": []}, {}, "manual")
-
-
-def remove_results(lab: Lab, name: str) -> None:
-    for folder in (lab.reports / name, lab.work(name), lab.processed / name):
-        if folder.exists():
-            shutil.rmtree(folder)
 
 
 def _publish(
@@ -116,7 +118,6 @@ def _publish(
         contents[f"curves/{_EMPTY_CURVES}"] = empty = curve_bytes(empty_curve_table())
         manifest["curves"] = {_EMPTY_CURVES: sha256(empty)}
     history = history_bytes(folder, tables, {"at": now, "trigger": trigger, "version": program_version()})
-    # The history goes first: once the tables are replaced, what it was judged against is gone.
     publish(folder, {CHANGES: history} | contents, moved, manifest)
 
 

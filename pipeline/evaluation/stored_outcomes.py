@@ -19,10 +19,24 @@ from pipeline.results.parquet import curve_bytes
 
 def evaluate_and_store(logs: list[LogSetup], work: Path) -> list[str]:
     """Returns the logs' paths. The outcomes travel through the folder, since samples are too large to send."""
-    for setup in logs:
-        content = _converter().dump_python(_evaluate(setup, work))
-        write_atomically(outcome_file(work, setup.log), json_bytes(content))
+    evaluate_readable(logs, work)
     return [setup.log.path for setup in logs]
+
+
+def evaluate_readable(logs: list[LogSetup], work: Path) -> list[LogSetup]:
+    """Stores an outcome for each. Returns those that the system could not read, which may pass."""
+    unread = []
+    for setup in logs:
+        try:
+            outcome = _evaluate(read_bytes(setup.file), setup, work)
+        except LogError as error:
+            outcome = LogOutcome(error=str(error), cause=error.cause)
+            if isinstance(error.__context__, OSError):
+                unread.append(setup)
+        except MemoryError:
+            outcome = LogOutcome(error="The memory ran out on it. Run again with --jobs 1.")
+        write_atomically(outcome_file(work, setup.log), json_bytes(_converter().dump_python(outcome)))
+    return unread
 
 
 def outcome_file(work: Path, log: LogFile) -> Path:
@@ -45,19 +59,15 @@ def _converter() -> TypeAdapter[LogOutcome]:
     return TypeAdapter(LogOutcome)
 
 
-def _evaluate(setup: LogSetup, work: Path) -> LogOutcome:
-    outcome = LogOutcome()
+def _evaluate(content: bytes, setup: LogSetup, work: Path) -> LogOutcome:
+    digest = sha256(content)
+    outcome = LogOutcome(setup.key(digest), digest)
     try:
-        content = read_bytes(setup.file)
-        digest = sha256(content)
-        outcome = LogOutcome(setup.key(digest), digest)
         if setup.fastener is not None:
             return replace(outcome, fastener_tests=evaluate_fastener_log(content, setup))
         evaluated = evaluate_connection_log(content, setup)
     except LogError as error:
         return replace(outcome, error=str(error), cause=error.cause)
-    except MemoryError:
-        return replace(outcome, key=None, error="The memory ran out on it. Run again with --jobs 1.")
     return replace(
         outcome,
         connection_tests=[replace(test, curve_file=_store_curve(curve, work)) for test, curve in evaluated],

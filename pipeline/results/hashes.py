@@ -1,5 +1,6 @@
 """File hashes, remembered so that a run with nothing new reads no log."""
 
+import contextlib
 import hashlib
 import os
 import time
@@ -23,15 +24,23 @@ class FileHashes:
         """The file's SHA-256; None if it cannot be read."""
         try:
             stat = stat or path.stat()
-            stamp = [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
+            stamp = _stamp(stat)
             known = self._current.get(str(path)) or self._remembered.get(str(path))
             digest = known[-1] if known and known[:-1] == stamp else retrying(lambda: _hash(path))
         except OSError:
             return None
+        self._remember(path, stat, digest)
+        return digest
+
+    def note(self, path: Path, digest: str) -> None:
+        """Remember the hash of a file that we have just put there, so that the next run need not read it."""
+        with contextlib.suppress(OSError):
+            self._remember(path, path.stat(), digest)
+
+    def _remember(self, path: Path, stat: os.stat_result, digest: str) -> None:
         # File systems round their times, so a file just written can change again without showing it.
         if time.time_ns() - stat.st_mtime_ns > _SETTLED_NS:
-            self._current[str(path)] = [*stamp, digest]
-        return digest
+            self._current[str(path)] = [*_stamp(stat), digest]
 
     def of_many(self, files: dict[Path, os.stat_result | None]) -> list[str | None]:
         if sum(str(path) not in self._remembered for path in files) < 8:
@@ -43,6 +52,10 @@ class FileHashes:
         if self._current != self._remembered:
             write_atomically(self._memory, json_bytes(self._current))
             self._remembered = dict(self._current)
+
+
+def _stamp(stat: os.stat_result) -> list[int]:
+    return [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino]
 
 
 def _hash(path: Path) -> str:

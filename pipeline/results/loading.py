@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from pipeline.errors import ResultsError
 from pipeline.files import sha256
+from pipeline.results.journal import kept_copy
 from pipeline.results.manifest import MANIFEST, read_manifest
 from pipeline.results.parquet import to_table
 from pipeline.results.schema import TABLES
@@ -58,7 +59,7 @@ class Results:
         return self._curve_file(names.iloc[0]).to_pandas()
 
     def _curve_file(self, name: str) -> pa.Table:
-        table = _read_if_unchanged(self.folder / "curves" / name, self.manifest["curves"][name])
+        table = _read_if_unchanged(self.folder, f"curves/{name}", self.manifest["curves"][name])
         if table is None:
             raise ResultsError(
                 f"{self.folder}: curves/{name} is from another run than these tables. Load the results again; "
@@ -81,7 +82,7 @@ def load_results(folder: str | Path) -> Results:
     for pause_s in _PAUSES_S:
         manifest = read_manifest(folder)
         read = {
-            name: _read_if_unchanged(folder / f"{name}.parquet", digest)
+            name: _read_if_unchanged(folder, f"{name}.parquet", digest)
             for name, digest in manifest.get("tables", {}).items()
         }
         differing = (
@@ -109,9 +110,13 @@ def _with_every_column(name: str, stored: pa.Table | None) -> pa.Table:
     return stored
 
 
-def _read_if_unchanged(path: Path, digest: str) -> Any:
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return None
-    return pq.ParquetFile(pa.BufferReader(content)).read() if sha256(content) == digest else None
+def _read_if_unchanged(folder: Path, name: str, digest: str) -> Any:
+    """While a run publishes, or after one was stopped at it, the manifest's file may be among the kept ones."""
+    for path in (folder / name, kept_copy(folder, name)):
+        try:
+            content = path.read_bytes()
+        except OSError:
+            continue
+        if sha256(content) == digest:
+            return pq.ParquetFile(pa.BufferReader(content)).read()
+    return None

@@ -5,6 +5,7 @@ from typing import Any
 
 from pipeline.errors import ResultsError
 from pipeline.files import json_bytes, read_json, write_atomically
+from pipeline.results import journal
 from pipeline.results.hashes import FileHashes
 from pipeline.results.schema import FORMAT_VERSION
 
@@ -48,5 +49,6 @@ def is_intact(folder: Path, manifest: Manifest, hashes: FileHashes) -> bool:
     return (
         bool(listed)
         and not strays
+        and not journal.is_open(folder)
         and hashes.of_many({folder / name: None for name in listed}) == list(listed.values())
     )

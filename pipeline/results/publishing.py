@@ -1,59 +1,66 @@
-"""Putting a run's results in place, so that a crash or a full disk leaves every table readable."""
+"""Putting a run's results in place, so that a crash, a full disk or an open file leaves the last run whole."""
 
 import contextlib
-import shutil
 from pathlib import Path
 
 from pipeline.errors import ResultsError
-from pipeline.files import (
-    TEMPORARY_SUFFIX,
-    explain,
-    remove,
-    remove_others,
-    replace,
-    write_atomically,
-    write_beside,
-)
-from pipeline.results.manifest import MANIFEST, Manifest, manifest_bytes
+from pipeline.files import TEMPORARY_SUFFIX, beside, explain, remove, remove_others, replace, write_beside
+from pipeline.results import journal
+from pipeline.results.manifest import MANIFEST, Manifest, manifest_bytes, read_manifest
 
 
 def publish(
     folder: Path, contents: dict[str, bytes], new_curves: dict[str, Path], manifest: Manifest
 ) -> None:
-    """Replace each file atomically, and the manifest last.
+    """Write everything beside its place, and then replace each file atomically, the manifest last.
 
-    Everything is written before anything is replaced, and tables already replaced are put back if one is
-    held open. So a full disk or an open table leaves the last run whole.
+    The new curves stay where they are too, so that a second attempt finds them. Call `undo_unfinished`
+    before reading the last results to make these.
     """
-    staged: dict[Path, Path] = {}
-    replaced: dict[Path, bytes | None] = {}
-    target = folder
+    staged: dict[str, Path] = {}
+    name = "curves"
     try:
-        for leftover in folder.glob(f".*{TEMPORARY_SUFFIX}"):
-            remove(leftover)
         (folder / "curves").mkdir(parents=True, exist_ok=True)
-        for name, content in (contents | {MANIFEST: manifest_bytes(manifest)}).items():
-            target = folder / name
-            if _content(target) != content:
-                staged[target] = write_beside(target, content, durable=True)
-        for target, temporary in staged.items():
-            if target.name != MANIFEST:
-                before = _content(target)
-                replace(temporary, target)
-                replaced[target] = before
-        for name, source in new_curves.items():
-            target = folder / "curves" / name
-            _move(source, target)
-        remove_others(folder / "curves", set(manifest["curves"]))
-        target = folder / MANIFEST
-        if target in staged:
-            replace(staged[target], target)
+        for name, content in contents.items():
+            if _content(folder / name) != content:
+                staged[name] = write_beside(folder / name, content, durable=True)
+        for curve, source in new_curves.items():
+            name = f"curves/{curve}"
+            staged[name] = beside(folder / name)
+            journal.link_or_copy(source, staged[name])
+        name = MANIFEST
+        staged[name] = write_beside(folder / name, manifest_bytes(manifest), durable=True)
+        unchanged = _unchanged_curves(read_manifest(folder), manifest) | {MANIFEST}
+        journal.begin(folder, [name for name in staged if name not in unchanged], folder / MANIFEST)
+        for name, temporary in staged.items():
+            replace(temporary, folder / name)
     except OSError as error:
-        _put_back(replaced)
-        raise ResultsError(f"{target} cannot be written: {explain(error)}") from None
+        # If this fails too, the journal stays for the next run.
+        with contextlib.suppress(OSError):
+            journal.settle(folder, folder / MANIFEST)
+        raise ResultsError(f"{folder / name} cannot be written: {explain(error)}") from None
     finally:
         for temporary in staged.values():
             remove(temporary)
+    remove_others(folder / "curves", set(manifest["curves"]))
+    journal.close(folder)
+
+
+def undo_unfinished(folder: Path) -> None:
+    """Put back the last results, where a run was stopped while it published."""
+    try:
+        journal.settle(folder, folder / MANIFEST)
+    except OSError as error:
+        raise ResultsError(f"{error.filename or folder} cannot be written: {explain(error)}") from None
+    for place in (folder, folder / "curves"):
+        for leftover in place.glob(f".*{TEMPORARY_SUFFIX}"):
+            remove(leftover)
+
+
+def _unchanged_curves(before: Manifest, after: Manifest) -> set[str]:
+    """Their new copy serves the last results as well, so none need be kept."""
+    old = before.get("curves", {})
+    return {f"curves/{name}" for name, digest in after["curves"].items() if old.get(name) == digest}
 
 
 def _content(path: Path) -> bytes | None:
@@ -61,21 +68,3 @@ def _content(path: Path) -> bytes | None:
         return path.read_bytes()
     except OSError:
         return None
-
-
-def _move(source: Path, target: Path) -> None:
-    if source.stat().st_dev == target.parent.stat().st_dev:
-        replace(source, target)
-    else:
-        temporary = target.with_name(f".{target.name}{TEMPORARY_SUFFIX}")
-        shutil.copyfile(source, temporary)
-        replace(temporary, target)
-
-
-def _put_back(replaced: dict[Path, bytes | None]) -> None:
-    for path, content in replaced.items():
-        with contextlib.suppress(OSError):
-            if content is None:
-                path.unlink()
-            else:
-                write_atomically(path, content)

@@ -1,0 +1,48 @@
+"""All that we use of Prefect beyond its public interface, each with its reason.
+
+A minor release may change any of it, so pyproject.toml allows only the one that was tested. The imports are
+inside the functions, since the server and the client each need only their own half.
+"""
+
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+
+def server_app(*, embedded: bool) -> Any:
+    """`prefect server start` has no way to put a guard before the API, or to end with its parent."""
+    from prefect.server.api.server import create_app
+
+    return create_app(ephemeral=embedded)
+
+
+def create_empty_database(path: Path) -> None:
+    """Straight from Prefect's models. The public way replays every migration, which takes 5 s more."""
+    from prefect.server.database.orm_models import Base
+    from sqlalchemy import create_engine
+    from sqlalchemy.schema import CreateIndex, CreateTable
+
+    engine = create_engine("sqlite://", creator=lambda: sqlite3.connect(path))
+    with engine.begin() as connection:
+        connection.exec_driver_sql("PRAGMA synchronous = OFF")
+        for table in Base.metadata.tables.values():
+            connection.execute(CreateTable(table))
+            for index in table.indexes:
+                # The others only speed up queries on a long history.
+                if index.unique:
+                    connection.execute(CreateIndex(index))
+    engine.dispose()
+
+
+def run_in_this_process(flow: Any, flow_run: Any, parameters: dict[str, Any]) -> Any:
+    """Carry out a deployment's run. Prefect's runner starts Python anew for each, which takes 5 s or more."""
+    from prefect.flow_engine import run_flow
+
+    return run_flow(flow, flow_run=flow_run, parameters=parameters)
+
+
+def send_pending_events() -> None:
+    """Task states go out in the background. Nothing public waits for them, and at exit our server is gone."""
+    from prefect.events.worker import EventsWorker
+
+    EventsWorker.drain_all(timeout=5)
