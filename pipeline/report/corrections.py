@@ -40,14 +40,27 @@ def when(at: str | None) -> str:
         return at
 
 
-def told(line: Row) -> str:
-    """Such as `Ignored gauges: WA2. Came loose (lab, 2026-03-01 10:00).`"""
-    text = described(line["field"], line["value"])
+def _saved_together(lines: list[Row]) -> list[list[Row]]:
+    """Lines that differ only in their field and value are told as one."""
+    shared = ("reason", "by", "at", "problem", "log_changed")
+    groups: dict[tuple, list[Row]] = {}
+    for line in lines:
+        groups.setdefault(tuple(map(line.get, shared)), []).append(line)
+    return list(groups.values())
+
+
+def _all_described(lines: list[Row]) -> str:
+    return "; ".join(described(line["field"], line["value"]) for line in lines)
+
+
+def _told(lines: list[Row]) -> str:
+    """Such as `Ignored gauges: WA2. Came loose (lab, 2026-03-01 10:00)`."""
+    text, line = _all_described(lines), lines[0]
     if line["reason"]:
         text += f". {line['reason'].removesuffix('.')}"
     if signed := ", ".join(filter(None, [line["by"], when(line.get("at"))])):
         text += f" ({signed})"
-    return f"{text}."
+    return text
 
 
 def automatic_values(test: Row) -> list[tuple[str, str, str]]:
@@ -72,18 +85,18 @@ def automatic_table(test: Row) -> Table:
 
 def sheet_remarks(test: Row, lines: list[Row]) -> list[tuple[str, str, str]]:
     """A title, a sentence and a style for each correction of a test, as labels."""
+    current = [line for line in lines if line["in_force"] or line["problem"]]
     remarks = []
-    for line in lines:
-        if line["problem"]:
-            problem = f"{told(line)} It is not used: {line['problem'].removesuffix('.')}."
-            remarks.append(("Correction not used", literal(problem), "warning"))
-        elif line["in_force"] and line["log_changed"]:
-            remarks.append(
-                ("Corrected before the log changed", literal(f"{told(line)} Check it."), "warning")
-            )
-        elif line["in_force"]:
-            remarks.append(("Corrected", literal(told(line)), "note"))
-    return remarks + [("Corrected", literal(told(line)), "note") for line in _given_elsewhere(test, lines)]
+    for group in _saved_together(current + _given_elsewhere(test, lines)):
+        title, sentence, style = "Corrected", f"{_told(group)}.", "note"
+        if problem := group[0].get("problem"):
+            title, style = "Correction not used", "warning"
+            sentence += f" It is not used: {problem.removesuffix('.')}."
+        elif group[0].get("log_changed"):
+            title, style = "Corrected before the log changed", "warning"
+            sentence += " Check that it still holds."
+        remarks.append((title, literal(sentence), style))
+    return remarks
 
 
 def _given_elsewhere(test: Row, lines: list[Row]) -> list[Row]:
@@ -123,12 +136,14 @@ def _corrected_tests(source: Source, tests: list[Row], lines: list[Row]) -> Tabl
     rows = []
     for test in tests:
         own = by_specimen.get(test["specimen_id"], []) + by_specimen.get(_log_of(test), [])
-        values = joined(map(_compared, automatic_values(test)), "; ")
-        for line in [line for line in own if line["in_force"]] + _given_elsewhere(test, own):
+        values: str = joined(map(_compared, automatic_values(test)), "; ")
+        for group in _saved_together(
+            [line for line in own if line["in_force"]] + _given_elsewhere(test, own)
+        ):
+            line, correction = group[0], _all_described(group)
             reason = line["reason"]
             if line.get("log_changed"):
                 reason += " (the log has changed since)"
-            correction = described(line["field"], line["value"])
             rows.append(
                 [source.test_link(test), correction, reason, line["by"] or "", when(line["at"]), values]
             )
@@ -164,7 +179,7 @@ def _history(lines: list[Row]) -> Table:
 
 def change_parts(change: Row) -> list[str]:
     """What the account of changes says about the corrections behind one of its entries."""
-    parts: list[str] = [told(line).removesuffix(".") for line in change.get("corrections", [])]
+    parts: list[str] = [_told(group) for group in _saved_together(change.get("corrections", []))]
     for name, value in change.get("automatic", {}).items():
         # After a first correction, the value before it is the automatic one.
         if change.get("values", {}).get(name, [None])[0] != value:
