@@ -23,8 +23,8 @@ from pipeline.logs.table.decoding import read_bytes
 class SettingsChange:
     sections: Mapping[str, Mapping[str, Any]]
     """The new values by section and key. None removes a key."""
-    series: str | None = None
-    """None for the whole campaign."""
+    place: tuple[str, ...] = ()
+    """Where those sections are, such as `("series", "A")`. Empty for the whole campaign."""
 
 
 def settings_content(folder: CampaignFolder) -> bytes:
@@ -77,10 +77,11 @@ def save_settings(folder: CampaignFolder, change: SettingsChange, seen_sha256: s
 
 def _apply(document: MutableMapping[str, Any], change: SettingsChange) -> None:
     """Works alike on tomlkit's document and on plain dicts, so that one can check the other."""
-    place = []
-    if change.series is not None:
-        known = (name for name in document.get("series", {}) if plain(name) == plain(change.series))
-        place = ["series", next(known, change.series)]
+    place: list[str] = []
+    for name in change.place:
+        place.append(
+            next((known for known in _existing(document, place) if plain(known) == plain(name)), name)
+        )
     for section, values in change.sections.items():
         for key, value in values.items():
             if value is None:

@@ -93,7 +93,7 @@ def unapplied_fields(
 ) -> dict[str, str]:
     """For each of a specimen's corrections that has no effect, the reason."""
     if test:
-        unapplied = dict(getattr(test.result, "unapplied", {}))
+        unapplied = dict(test.result.unapplied)
     else:
         given = [name for name in _CURVE_FIELDS if row.get(name) is not None]
         unapplied = dict.fromkeys(given, "the specimen has no log")
@@ -108,12 +108,16 @@ def correction_columns(row: Row, test: ConnectionTest | None, standing: Mapping[
     if not (given | standing.keys()) - unapplied_fields(row, test, standing).keys():
         return {"corrected": False}
     automatic = row
-    if test and (result := getattr(test, "automatic", None)):
-        automatic = vars(result.headline) | vars(result.en26891)
-    elif test and given.intersection(_CURVE_FIELDS):
-        # Without its corrections the log cannot be evaluated at all.
+    if test and test.automatic:
+        automatic = test.automatic.columns()
+    elif test and needs_its_corrections(row, test):
         automatic = {}
     return {"corrected": True} | {column: automatic.get(name) for name, column in AUTOMATIC_COLUMNS.items()}
+
+
+def needs_its_corrections(row: Row, test: ConnectionTest) -> bool:
+    """Whether the log cannot be evaluated at all without them."""
+    return test.automatic is None and any(row.get(name) is not None for name in _CURVE_FIELDS)
 
 
 def _why_unmatched(campaign: Campaign, specimen_id: str) -> str:

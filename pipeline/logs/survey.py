@@ -1,10 +1,12 @@
 """A log's columns as data, for somebody who is to choose their roles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from pipeline.arrays import Array
 from pipeline.errors import Cause, LogError
-from pipeline.logs.channels.lookup import key_for
+from pipeline.logs.channels.calibration import columns_meant
+from pipeline.logs.channels.lookup import DIMENSIONS, key_for
 from pipeline.logs.channels.question import question_of
 from pipeline.logs.channels.roles import Roles, find_roles
 from pipeline.logs.channels.signals import is_dead, without_no_signal
@@ -30,6 +32,9 @@ class SurveyedColumn:
     is_dead: bool
     role: str | None
     """From the settings or from evidence, never a guess."""
+    given_unit: str | None = None
+    scale: float | None = None
+    """These two as the settings give them."""
 
 
 @dataclass(frozen=True)
@@ -69,8 +74,11 @@ def survey_columns(
 
     role_of = {column.number: role for role, named in question.proposed.items() for column in named}
     doubted = {each.number for _, each in question.without_unit if each.unit is None}
+    surveyed = [
+        _surveyed(each, columns, role_of.get(each.number), each.number in doubted) for each in columns
+    ]
     return Survey(
-        [_surveyed(each, columns, role_of.get(each.number), each.number in doubted) for each in columns],
+        [_with_settings(each, columns, channels) for each in surveyed],
         [keys(pair) for pair in question.twins],
         {role: keys(candidates) for role, candidates in question.asked.items()},
         keys([column for _, column in question.without_unit]),
@@ -87,6 +95,17 @@ def _roles(columns: list[LogColumn], channels: Channels, allow_bending: bool) ->
         except LogError:
             continue
     return Roles(columns, undecided={"force": [], "displacement": []})
+
+
+def _with_settings(column: SurveyedColumn, columns: list[LogColumn], channels: Channels) -> SurveyedColumn:
+    def entry(entries: dict[str, Any]) -> Any:
+        # A column's own entry beats that of its role.
+        for key in sorted(entries, key=lambda key: key in DIMENSIONS):
+            if any(meant.number == column.number for meant in columns_meant(columns, key, channels)):
+                return entries[key]
+        return None
+
+    return replace(column, given_unit=entry(channels.units), scale=entry(channels.scale))
 
 
 def _surveyed(column: LogColumn, columns: list[LogColumn], role: str | None, doubted: bool) -> SurveyedColumn:

@@ -53,10 +53,11 @@ def history_bytes(folder: Path, tables: dict[str, pa.Table], run: Row) -> bytes:
     return json_bytes({"runs": history}, indent=1)
 
 
-def stored_rows(folder: Path, name: str) -> list[Row]:
-    """A published table; empty if it is absent or damaged."""
+def stored_rows(folder: Path, name: str, columns: list[str] | None = None) -> list[Row]:
+    """A published table, or those of the columns that it has. Empty if it is absent or damaged."""
     try:
-        return pq.ParquetFile(pa.BufferReader((folder / f"{name}.parquet").read_bytes())).read().to_pylist()
+        content = (folder / f"{name}.parquet").read_bytes()
+        return pq.ParquetFile(pa.BufferReader(content)).read(columns).to_pylist()
     except (OSError, pa.ArrowException):
         return []
 

@@ -131,7 +131,9 @@ CHANNELS = {"displacement": None, "axial": ["WA1", "WA2"], "units": {"F ü": "kN
     ],
 )
 def test_only_the_chosen_keys_change_and_comments_stay(text, series):
-    change = SettingsChange({"channels": CHANNELS, "specimen": {"l_e_mm": 105.0}}, series)
+    change = SettingsChange(
+        {"channels": CHANNELS, "specimen": {"l_e_mm": 105.0}}, ("series", series) if series else ()
+    )
     changed = changed_text(text.encode(), change)
     section = tomllib.loads(changed)
     if series:
