@@ -4,6 +4,7 @@ import contextlib
 import os
 import queue
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -64,17 +65,17 @@ class Service:
         """Do what is out of date, such as after a failure. It waits only for a run that is under way."""
         self._requests.put((campaign, None))
 
-    def serve(self) -> None:
-        """Raises if it cannot start, and else never returns."""
+    def serve(self, when_locked: Callable[[], None] = lambda: None) -> None:
+        """Raises if it cannot start, and else never returns. `when_locked` starts what is served beside it."""
         with contextlib.ExitStack() as cleanup:
-            self._start(cleanup)
+            self._start(cleanup, when_locked)
             while True:
                 try:
                     self._step()
                 except Exception as error:  # Nobody watches, so whatever went wrong is tried again.
                     self._recover(error)
 
-    def _start(self, cleanup: contextlib.ExitStack) -> None:
+    def _start(self, cleanup: contextlib.ExitStack, when_locked: Callable[[], None]) -> None:
         configure_prefect()
         # Trouble is handled in our own loop, which must not wait for minutes of retries.
         os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "3")
@@ -93,6 +94,7 @@ class Service:
         self._watcher.look(time.monotonic())
         self._schedule = nightly.prefect_schedule(self._cron, self._zone)
         import_quickly(FOR_THE_FLOW + FOR_THE_REPORT)
+        when_locked()
         if self._server:
             self._server.await_ready()
         cleanup.enter_context(listening_to_progress(self._note_progress))

@@ -1,33 +1,19 @@
-import os
 import re
-import shutil
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 from pipeline import load_results
+from tests.chromium import chromium
 from tests.report.conftest import ODD_NAME, ODD_TEXT
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
 @pytest.fixture(scope="module")
 def browser():
-    names = (
-        os.environ.get("LOADSLIP_CHROMIUM", ""),
-        "chromium",
-        "chromium-browser",
-        "google-chrome",
-        "msedge",
-    )
-    path = next(filter(None, map(shutil.which, names)), None)
-    if not path:
-        pytest.skip("Chromium is neither on the PATH nor named by LOADSLIP_CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture
