@@ -92,6 +92,8 @@ class Exponent:
     """None where it pools the angles above 0."""
     fit: Row
     tests: pd.DataFrame
+    r_ax_is_scaled: bool
+    """From withdrawal tests none of which has its length."""
 
 
 def exponents(source: Source, fit_name: str, *, by_epsilon: bool = False) -> list[Exponent]:
@@ -103,7 +105,9 @@ def exponents(source: Source, fit_name: str, *, by_epsilon: bool = False) -> lis
         for group in exponent_groups(source.results.specimens)
         if group.fit == fit_name and group.name in rows
     ]
-    setup = setups(source.results.specimens).loc[[group.tests.index[0] for group in groups]]
+    every_setup = setups(source.results.specimens)
+    lengths_mm = every_setup.l_e_mm.groupby(source.results.specimens.series).median()
+    setup = every_setup.loc[[group.tests.index[0] for group in groups]]
     differing = [column for column in _EXPONENT_KEYS if setup[column].nunique() > 1]
     found = []
     for group, own in zip(groups, records(setup), strict=True):
@@ -112,7 +116,10 @@ def exponents(source: Source, fit_name: str, *, by_epsilon: bool = False) -> lis
             columns.append("fastener")
         title = ", ".join(setup_text(column, own[column]) for column in columns)
         epsilon_deg = own["epsilon_deg"] if by_epsilon or own["epsilon_deg"] == 0 else None
-        found.append(Exponent(title, epsilon_deg, rows[group.name], group.tests))
+        from_tests = group.tests.r_ax_series[group.tests.r_ax_source == "withdrawal tests"]
+        pulled_mm = {lengths_mm[name] for names in from_tests for name in names}
+        is_scaled = bool(pulled_mm) and own["l_e_mm"] not in pulled_mm
+        found.append(Exponent(title, epsilon_deg, rows[group.name], group.tests, is_scaled))
     return found
 
 

@@ -34,6 +34,7 @@ def of_graz(graz):
         ("Too scattered", "a mean of 12470 and a median of 996"),
         ("Lateral capacity", "the observed failure mode in 87 of 173 tests"),
         ("Interaction", "clearly exceeds R_ax or R_lat for l_e = 225 mm"),
+        ("Interaction", "of another length for l_e = 40 mm and l_e = 165 mm."),
         ("Yield moment", "variants A, B and C"),
     ],
 )

@@ -18,7 +18,7 @@ from pipeline.stats.exponent import POOLED
 
 _FEW_TESTS = 10
 _MAX_LISTED = 6
-_EUROCODE_EXPONENT = 2
+_QUADRATIC = 2
 _STANDARD_ERRORS = 3
 _FEW_SPARE_POINTS = 3
 """With fewer points than this beyond its parameters, a rule's error says little."""
@@ -67,10 +67,8 @@ def _exponents(groups: list[Exponent]) -> list[str]:
         )
     if unfitted := [each for each in groups if not each.fit["value"]]:
         sentences.append(f"No exponent from 0.3 to 20 fits{_where(unfitted, groups)}.")
-    if below := [each for each in fitted if (each.fit["ci_high"] or math.inf) < _EUROCODE_EXPONENT]:
-        sentences.append(
-            f"Eurocode 5's exponent of 2 overestimates the mean capacity{_where(below, groups)}."
-        )
+    if below := [each for each in fitted if (each.fit["ci_high"] or math.inf) < _QUADRATIC]:
+        sentences.append(f"The quadratic interaction overestimates the mean capacity{_where(below, groups)}.")
     if beyond := [each for each in fitted if _lies_beyond_any_curve(each)]:
         sentences.append(
             f"At some angle one part of the force clearly exceeds R_{{ax}} or R_{{lat}}{_where(beyond, groups)}, "
@@ -78,6 +76,10 @@ def _exponents(groups: list[Exponent]) -> list[str]:
         )
     if few := [each for each in fitted if each.fit["n"] < _FEW_TESTS]:
         sentences.append(f"It rests on fewer than ten tests{_where(few, groups)}, and is only a rough guide.")
+    if scaled := [each for each in fitted if each.r_ax_is_scaled]:
+        sentences.append(
+            f"R_{{ax}} is scaled from withdrawal tests of another length{_where(scaled, groups)}."
+        )
     if modelled := [each for each in fitted if (each.tests.r_ax_source == "ec5_mean").any()]:
         sentences.append(
             f"R_{{ax}} comes from a model{_where(modelled, groups)}, whose error the exponent takes up."
