@@ -55,6 +55,8 @@ def _evaluate_cycles(
 
     if test.loss:
         verdicts.explain(LOSS_REASONS[test.loss.flag], "w_f_max_mm", "w_max_mm", "energy_Nmm")
+        if cyclic.cycles:
+            verdicts.lower_bounds += ["energy_Nmm", "n_cycles", "n_steps"]
     monotonic_only = ["f_15_N", *STIFFNESSES, "k_i_N_per_mm", "k_s_N_per_mm"]
     verdicts.explain(
         "the test is cyclic", *monotonic_only, *(field.name for field in fields(DuctilityValues))
@@ -71,7 +73,7 @@ def _evaluate_cycles(
         f_max_raw_N=test.f_max_raw_N,
         w_f_max_mm=finite(abs(slip_mm[stretches.peak])),
         w_max_mm=None if w_max is None else float(abs(slip_mm[w_max])),
-        energy_Nmm=None if test.loss else cyclic.energy_Nmm,
+        energy_Nmm=cyclic.energy_Nmm,
         lower_bound="f_max_N" in verdicts.lower_bounds,
         loading_protocol="cyclic",
     )

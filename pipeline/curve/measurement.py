@@ -7,6 +7,7 @@ import numpy as np
 from pipeline.arrays import Array, Indices
 from pipeline.curve.branches import Branch
 from pipeline.curve.checks.gauges import Loss, check_gauges, check_gauges_in_cycles, twins_disagree
+from pipeline.curve.checks.in_cycles import spikes_among_cycles
 from pipeline.curve.checks.spikes import find_spikes
 from pipeline.curve.clock import steady_clock
 from pipeline.curve.cyclic.protocol import is_cyclic
@@ -16,6 +17,7 @@ from pipeline.curve.noise import Noise, Trace
 from pipeline.curve.recording import Recording, corrected
 from pipeline.curve.signal import noise_level
 from pipeline.curve.slips import Slips, slips_of
+from pipeline.curve.stretches.cycles_end import cycles_end
 from pipeline.curve.stretches.division import divide
 from pipeline.curve.stretches.ending import Course, last_loaded
 from pipeline.curve.stretches.idle import idle_end, zero_mm
@@ -65,11 +67,12 @@ class Measurement:
 def measure(recording: Recording, inputs: CurveInputs, rig: Rig) -> Measurement:
     recording = corrected(recording, inputs)
     recording = replace(recording, gauges=bridged(recording.gauges))
-    file_sign = _sign_of_test(recording.force_N[recording.part])
+    without_spikes, spike_rows = _without_spikes(recording)
+    file_sign = _sign_of_test(without_spikes.force_N[without_spikes.part])
     with_spikes = replace(recording, force_N=file_sign * recording.force_N)
-    recording, spike_rows = _without_spikes(with_spikes)
+    recording = replace(without_spikes, force_N=file_sign * without_spikes.force_N)
     part, clock = recording.part, steady_clock(recording.time_s, len(recording.force_N))
-    force, peak = _force_and_peak(recording.force_N, clock, part)
+    force, peak = _force_and_peak(recording, clock)
 
     # Until the test's start and end are known, the gauges' noise is judged on all that precedes the peak.
     gauges = [gauge.with_noise(clock, slice(part.start, peak + 1)) for gauge in recording.gauges]
@@ -78,14 +81,14 @@ def measure(recording: Recording, inputs: CurveInputs, rig: Rig) -> Measurement:
     rise = slice(course.start, peak + 1)
     alive = oriented(usable(gauges, rise), force.raw, rise, inputs.gamma_deg, force_was_turned=file_sign < 0)
 
-    lead_mm = leading(alive, rise).values_mm
-    last, fractured = last_loaded(course, lead_mm, part.stop - 1)
+    lead = leading(alive, rise)
     if inputs.loading_protocol:
         cyclic = inputs.loading_protocol == "cyclic"
     else:
-        cyclic = is_cyclic(force.raw[course.start : last + 1], lead_mm[course.start : last + 1])
+        cyclic = is_cyclic(force.raw[course.start : part.stop], lead.values_mm[course.start : part.stop])
+    last, fractured = last_loaded(course, lead.values_mm, part.stop - 1, cyclic=cyclic)
     if cyclic:
-        last, fractured = last_loaded(course, lead_mm, part.stop - 1, cyclic=True)
+        last = cycles_end(lead, course.start, last, part.stop - 1)
         checked = check_gauges_in_cycles(alive, course, last)
     else:
         checked = check_gauges(alive, course, last, fractured=fractured)
@@ -139,14 +142,26 @@ def _without_spikes(recording: Recording) -> tuple[Recording, Indices]:
     """Also the rows that were left out."""
     part = recording.part
     spikes = np.zeros(len(recording.force_N), dtype=bool)
-    spikes[part] = find_spikes(recording.force_N[part], [gauge.values_mm[part] for gauge in recording.gauges])
+    force_N = recording.force_N[part]
+    found = suspects = find_spikes(force_N, [])
+    if suspects.any():
+        found = find_spikes(force_N, [gauge.values_mm[part] for gauge in recording.gauges])
+        lead_mm = leading(recording.gauges, part).values_mm[part]
+        if is_cyclic(force_N[~found], lead_mm[~found]) or is_cyclic(force_N, lead_mm):
+            found = spikes_among_cycles(force_N, lead_mm, found, suspects)
+    spikes[part] = found
     return (recording.without(spikes) if spikes.any() else recording), recording.rows[spikes]
 
 
-def _force_and_peak(force_N: Array, clock: Array, part: slice) -> tuple[Trace, int]:
+def _force_and_peak(recording: Recording, clock: Array) -> tuple[Trace, int]:
+    force_N, part = recording.force_N, recording.part
     values = force_N[part]
     to_peak = int(values.argmax())
-    if to_peak < 2 or np.ptp(values) < 10 * noise_level(values) or values[to_peak] <= 0:
+    # To the force alone, cycles of a few samples each look like noise.
+    is_noise = np.ptp(values) < 10 * noise_level(values) and not is_cyclic(
+        values, leading(recording.gauges, part).values_mm[part]
+    )
+    if to_peak < 2 or is_noise or values[to_peak] <= 0:
         raise LogError(
             "Its force never rises clearly above the noise or above its first value, so it holds no test. "
             "Check the force column and the export, or list the file under ignore in campaign.toml."

@@ -14,7 +14,7 @@ AT_LEAST = "≥\u00a0"
 SUBSCRIPT = re.compile(r"_\{([^{}]*)\}")
 _JOINER = "\u2060"
 """It has no width. After an underscore it keeps what follows from becoming a subscript."""
-_SYMBOL = re.compile(r"\b([FKMRVfklsw]|ρ)_(max|est|ser|ax|lat|tens|ef|15|δ|[ieksy])\b")
+_SYMBOL = re.compile(r"\b([FKMRVfklsw]|ρ)_(max|est|ser|ax|lat|tens|ef|15|δ|[ieksuy])\b")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 _DECIMALS = {"kg/m³": 0, "%": 1, "s": 2, "°": 2, "mm": 3}
 _DIMENSIONS = {

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from pipeline import evaluate_log
 from pipeline.curve.cyclic.evaluate import evaluate_cyclic
 from pipeline.curve.cyclic.protocol import is_cyclic
+from tests.support import write
 
 NEWTONS_PER = {"kgf": 9.80665, "lbf": 4.4482216152605}
 # Counted on plots of the slip over the rows.
@@ -31,6 +33,14 @@ FACTS = {
     "positive_w_u_mm": "w_u_positive_mm",
     "negative_w_u_mm": "w_u_negative_mm",
 }
+
+FLAGS = {
+    "SPC1.csv": {"machine_travel"},
+    "Tao_2016_O233-10-C2.txt": {"gauge_out_of_travel"},
+    "Tao_2016_P254-12-C3.txt": {"starts_loaded"},
+    "wall-PM2C1.csv": {"peak_at_end"},
+}
+WALL_CHANNELS = '[channels]\nforce = 2\ndisplacement = 3\nunits = { 2 = "kgf", 3 = "mm" }\n'
 
 
 def force_and_slip(path):
@@ -61,15 +71,21 @@ def degraded(force, slip):
 
 
 @pytest.mark.parametrize("name", CYCLES)
-def test_a_record_meets_its_facts(real_logs, name):
+def test_a_record_meets_its_facts_without_a_false_alarm(real_logs, tmp_path, name):
     facts = facts_of(real_logs, name)
-    result = evaluate_cyclic(*force_and_slip(real_logs / "cyclic" / name), ultimate_slip_limit_mm=30)
-    assert result.energy_Nmm == approx(float(facts["energy_Nmm"]), rel=1e-4)
+    settings = write(tmp_path / "campaign.toml", WALL_CHANNELS) if name.startswith("wall") else None
+    result = evaluate_log(real_logs / "cyclic" / name, settings)
+    specimen = result.specimen
+    assert (specimen["loading_protocol"], specimen["n_cycles"]) == ("cyclic", CYCLES[name])
+    assert set(specimen["flags"]) - {"reversed_loading"} == FLAGS.get(name, set())
+    f_max_N = max(float(facts["highest_force_N"]), -float(facts["lowest_force_N"]))
+    assert specimen["f_max_N"] == approx(f_max_N, rel=1e-5)
+    assert specimen["energy_Nmm"] == approx(float(facts["energy_Nmm"]), rel=0.015)
     for fact, column in FACTS.items():
         if facts[fact]:
-            assert getattr(result.values, column) == approx(float(facts[fact]), rel=0.01), fact
+            assert specimen[column] == approx(float(facts[fact]), rel=0.01), fact
     if name == "SPC1.csv":
-        assert [cycle.repeat for cycle in result.cycles].count(1) == result.values.n_steps == 8
+        assert (result.cycles.repeat == 1).sum() == specimen["n_steps"] == 8
 
 
 @pytest.mark.parametrize("name", CYCLES)

@@ -74,6 +74,9 @@ def stopped_before_cycles_failed(test: Measurement) -> bool:
     w_peak_mm = slip_mm[stretches.peak]
     if w_peak_mm <= 0 or np.abs(slip_mm[stretches.peak :]).max() > (1 + _AT_THE_END) * w_peak_mm:
         return False
+    tip = stretches.peak + int(slip_mm[stretches.peak :].argmax())
+    if force_N[tip] < 0.8 * test.f_max_N:
+        return False
     near = slip_mm >= (1 - _LAST_PART) * w_peak_mm
     last = last_true(near) or 0
     first = (last_true(~near[:last]) or 0) + 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pipeline.arrays import Array, Mask, first_true
+from pipeline.curve.checks.in_cycles import without_jumps
 from pipeline.curve.checks.jumps import JumpSearch, joined
 from pipeline.curve.checks.travel import stuck_at, stuck_in_cycles_at
 from pipeline.curve.gauges import Gauge, by_role
@@ -65,12 +66,16 @@ def check_gauges(gauges: list[Gauge], course: Course, last: int, *, fractured: b
 
 
 def check_gauges_in_cycles(gauges: list[Gauge], course: Course, last: int) -> CheckedGauges:
-    losses = []
-    for gauge in gauges:
+    mended, flags, losses = list(gauges), set(), []
+    for number, gauge in enumerate(gauges):
+        if (joined_mm := without_jumps(gauge, course)) is not None:
+            flags.add("gauge_jump")
+            mended[number] = replace(gauge, values_mm=joined_mm)
+    for gauge in mended:
         for index in (_silent_at(gauge.missing, course.start, last), stuck_in_cycles_at(gauge, course, last)):
             if index is not None:
                 losses.append(Loss(index, "gauge_out_of_travel"))
-    return _with_first_loss(gauges, set(), losses, last)
+    return _with_first_loss(mended, flags, losses, last)
 
 
 def _with_first_loss(gauges: list[Gauge], flags: set[str], losses: list[Loss], last: int) -> CheckedGauges:

@@ -11,7 +11,7 @@ from pipeline.curve.cyclic.history import History
 
 DIRECTIONS = {1: "positive", -1: "negative"}
 REPEATS = (1, 2, 3)
-_PUSH_FACTOR = 2
+PUSH_FACTOR = 2
 """A final push goes this many times as far as any other excursion in its direction, or never comes back."""
 _COMES_BACK_SHARE = 0.5
 """Of its amplitude. An unloading after the last excursion takes back less."""
@@ -40,7 +40,7 @@ def find_envelopes(
             if repeat == 1:
                 samples = _first_envelope(history, own)
             else:
-                samples = [each.peak for each in own if each.repeat == repeat]
+                samples = [each.peak for each in own if each.repeat == repeat and each.turned]
             slip_mm, force_N = sign * history.slip_mm[samples], sign * history.force_N[samples]
             envelopes.append(_from_origin(DIRECTIONS[sign], repeat, slip_mm, force_N))
     if len(loaded_signs) == 2 and _loaded_alike(excursions):
@@ -82,7 +82,7 @@ def _first_envelope(history: History, own: list[Excursion]) -> list[int]:
 
 def _is_final_push(history: History, last: Excursion, own: list[Excursion]) -> bool:
     others_mm = [each.amplitude_mm for each in own if each is not last]
-    if last.amplitude_mm >= _PUSH_FACTOR * max(others_mm, default=0.0) or not last.turned:
+    if last.amplitude_mm >= PUSH_FACTOR * max(others_mm, default=0.0) or not last.turned:
         return True
     lowest_after_mm = (last.sign * history.slip_mm[last.tip :]).min()
     return last is own[-1] and bool(lowest_after_mm > _COMES_BACK_SHARE * last.amplitude_mm)

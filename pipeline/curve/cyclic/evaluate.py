@@ -2,16 +2,18 @@
 
 from dataclasses import asdict
 
-from pipeline.arrays import Array
+import numpy as np
+
+from pipeline.arrays import Array, last_true
 from pipeline.curve.cyclic.cycles import measure_cycles, pair_up
 from pipeline.curve.cyclic.envelopes import DIRECTIONS, Envelope, find_envelopes
 from pipeline.curve.cyclic.excursions import Excursion, find_excursions
 from pipeline.curve.cyclic.history import History
 from pipeline.curve.cyclic.protocol import REVERSED_SHARE
-from pipeline.curve.cyclic.results import CyclicResult, CyclicValues, EnvelopePoint
+from pipeline.curve.cyclic.results import CyclicResult, CyclicValues, EnvelopePoint, YieldPoint
 from pipeline.curve.cyclic.summary import lower_bounds, null_reasons, specimen_values
 from pipeline.curve.cyclic.turning import find_tips
-from pipeline.curve.cyclic.yield_rules import yield_points
+from pipeline.curve.cyclic.yield_rules import RULES, ULTIMATE_SHARE, yield_points
 
 
 def evaluate_cyclic(force_N: Array, slip_mm: Array, *, ultimate_slip_limit_mm: float) -> CyclicResult:
@@ -23,7 +25,7 @@ def evaluate_cyclic(force_N: Array, slip_mm: Array, *, ultimate_slip_limit_mm: f
         return CyclicResult(CyclicValues(), null_reasons=dict.fromkeys(asdict(CyclicValues()), reason))
     excursions = find_excursions(history, tips)
     pairs = pair_up(excursions)
-    highest_N = {1: float(history.force_N.max()), -1: -float(history.force_N.min())}
+    highest_N = {1: float(np.nanmax(force_N)), -1: -float(np.nanmin(force_N))}
     least_N = REVERSED_SHARE * max(highest_N.values())
     loaded_signs = [sign for sign in DIRECTIONS if _is_loaded(excursions, sign, least_N)]
     cycles = measure_cycles(history, pairs, loaded_signs)
@@ -31,12 +33,9 @@ def evaluate_cyclic(force_N: Array, slip_mm: Array, *, ultimate_slip_limit_mm: f
     points = []
     for envelope in envelopes:
         if envelope.repeat == 1:
-            points += yield_points(
-                envelope.slip_mm,
-                envelope.force_N,
-                envelope.direction,
-                ultimate_slip_limit_mm=ultimate_slip_limit_mm,
-            )
+            points += _yield_points(envelope, ultimate_slip_limit_mm)
+    unseen_N = force_N[(last_true(np.isfinite(slip_mm)) or 0) + 1 :]
+    points = [_unless_cut_short(point, points, unseen_N) for point in points]
     f_max_N = {DIRECTIONS[sign]: force for sign, force in highest_N.items() if force > least_N}
     values = specimen_values(cycles, points, f_max_N)
     return CyclicResult(
@@ -50,6 +49,25 @@ def evaluate_cyclic(force_N: Array, slip_mm: Array, *, ultimate_slip_limit_mm: f
         slip_sign=history.slip_sign,
         is_reversed=len(f_max_N) == 2,
     )
+
+
+def _yield_points(envelope: Envelope, limit_mm: float) -> list[YieldPoint]:
+    slip_mm, force_N, direction = envelope.slip_mm, envelope.force_N, envelope.direction
+    if len(force_N) <= 2:
+        reason = "the envelope has a single point"
+        return [YieldPoint(direction, rule, float(force_N[-1]), null_reason=reason) for rule in RULES]
+    return yield_points(slip_mm, force_N, direction, ultimate_slip_limit_mm=limit_mm)
+
+
+def _unless_cut_short(point: YieldPoint, points: list[YieldPoint], unseen_N: Array) -> YieldPoint:
+    """`unseen_N` is the force after the slip was lost. If the joint still carried, its envelope is not whole."""
+    carried_N = {"positive": unseen_N, "negative": -unseen_N, "average": np.abs(unseen_N)}[point.direction]
+    still_carries = (carried_N > ULTIMATE_SHARE * (point.f_max_N or 0)).any()
+    if still_carries and any(each.w_u_at_end for each in points if each.direction == point.direction):
+        return YieldPoint(
+            point.direction, point.rule, null_reason="the slip was lost before the joint failed"
+        )
+    return point
 
 
 def _is_loaded(excursions: list[Excursion], sign: int, least_N: float) -> bool:

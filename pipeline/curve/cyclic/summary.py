@@ -3,20 +3,20 @@
 from dataclasses import asdict
 from typing import Any
 
-from pipeline.curve.cyclic.envelopes import DIRECTIONS
+from pipeline.curve.cyclic.envelopes import DIRECTIONS, PUSH_FACTOR
 from pipeline.curve.cyclic.results import Cycle, CyclicValues, YieldPoint
 
 
 def specimen_values(cycles: list[Cycle], points: list[YieldPoint], f_max_N: dict[str, float]) -> CyclicValues:
     """`f_max_N` has the directions in which the force went."""
     peak = max(cycles, key=lambda cycle: max(cycle.f_positive_N or 0, -(cycle.f_negative_N or 0)))
-    # The cycle that holds F_max may be a final push, so the one before it may have to do.
-    dampings = [c.damping for c in cycles[: peak.cycle] if c.repeat == 1 and c.damping is not None]
+    loops = cycles[:-1] if _ends_in_a_push(cycles) else cycles
+    dampings = [c.damping for c in loops[: peak.cycle] if c.repeat == 1 and c.damping is not None]
     stronger_is_positive = f_max_N.get("positive", 0) >= f_max_N.get("negative", 0)
     losses = [
         cycle.loss_positive if stronger_is_positive else cycle.loss_negative
         for cycle in cycles
-        if cycle.step < peak.step or peak.step == 1
+        if cycle.step < max(peak.step, 2)
     ]
     of_envelopes: dict[str, Any] = {}
     for point in points:
@@ -30,6 +30,12 @@ def specimen_values(cycles: list[Cycle], points: list[YieldPoint], f_max_N: dict
         loss_before_peak=max((loss for loss in losses if loss is not None), default=None),
         **of_envelopes,
     )
+
+
+def _ends_in_a_push(cycles: list[Cycle]) -> bool:
+    """The unloading after a final push closes a loop, but its damping is that of no cycle."""
+    *others_mm, last_mm = (max(cycle.w_positive_mm or 0, -(cycle.w_negative_mm or 0)) for cycle in cycles)
+    return last_mm >= PUSH_FACTOR * max(others_mm, default=last_mm)
 
 
 def _columns(point: YieldPoint) -> dict[str, float | None]:

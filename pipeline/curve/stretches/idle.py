@@ -40,9 +40,9 @@ def idle_end(clock: Array, force: Trace, gauges: list[Gauge], first: int, peak: 
 def _force_knee(clock: Array, force: Trace, first: int, peak: int) -> int:
     f_max_N = force.raw[peak]
     change_N = np.abs(force.smooth[first : peak + 1] - force.smooth[first])
-    risen_N = max(
-        _RISEN_SHARE * f_max_N, min(RESTING_N, _MOST_PRELOAD_SHARE * f_max_N), 8 * force.smooth_noise
-    )
+    # The corners of coarse cycles pass for noise, and the first cycles must not pass for rest.
+    noise_N = min(8 * force.smooth_noise, _MOST_PRELOAD_SHARE * f_max_N)
+    risen_N = max(_RISEN_SHARE * f_max_N, min(RESTING_N, _MOST_PRELOAD_SHARE * f_max_N), noise_N)
     risen = first_true(change_N > risen_N)
     if not risen:
         return first

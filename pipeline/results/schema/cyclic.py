@@ -31,7 +31,7 @@ STATISTICS = (
     Column(
         "loss_before_peak",
         "Loss before F_{max}",
-        "Cyclic: the greatest loss of strength in the steps before that of F_max, in its direction.",
+        "Cyclic: the greatest loss of strength in F_max's direction before its step, or in the first step.",
     ),
 )
 SPECIMEN_COLUMNS = (
