@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from pipeline.curve.cyclic.evaluate import evaluate_cyclic
+from pipeline.curve.cyclic.history import History
 from pipeline.curve.cyclic.protocol import is_cyclic
 from pipeline.simulation.cyclic import PinchingJoint, in_steps, run_protocol, with_trailing_cycles
 
@@ -221,3 +222,9 @@ def test_unloadings_that_a_valve_makes_at_once_count_too():
     ramp = np.linspace(0, 1, 200)
     slip = np.concatenate([amplitude * ramp for amplitude in (1, 2, 4, 8)])
     assert is_cyclic(np.interp(slip, JOINT.backbone_mm, JOINT.backbone_N), slip)
+
+
+def test_long_periodic_records_are_read_alike_from_any_first_sample():
+    force, slip = noisy(*record([*in_steps(np.geomspace(1, 26, 10).tolist(), 100), 0.0], 50), 10, 0.005)
+    assert [History.of(force[first:], slip[first:]).slip_sign for first in range(25)] == [1] * 25
+    assert evaluate(force[11:], slip[11:]).values.n_cycles == 1000

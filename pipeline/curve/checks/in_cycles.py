@@ -72,8 +72,8 @@ def without_jumps(gauge: Gauge, course: Course) -> Array | None:
         after_mm = np.diff(values_mm[last : last + _AROUND + 1])
         usual_mm = max(np.abs(before_mm).max(), np.abs(after_mm).max(), gauge.noise.step)
         jump_mm = values_mm[last] - values_mm[first] - (last - first) * before_mm[-_AROUND // 3 :].mean()
-        during_N = np.ptp(course.force.smooth[first : last + 1])
-        following_N = np.ptp(course.force.smooth[last : 2 * last - first + 1])
+        during_N = np.ptp(course.force.raw[first : last + 1])
+        following_N = np.ptp(course.force.raw[last : 2 * last - first + 1])
         is_calm = during_N < _CALM_FORCE * course.f_max_N + following_N
         if is_calm and abs(jump_mm) > max(_JUMP_STEPS * usual_mm, least_mm[index]):
             offsets_mm[index + 1] += jump_mm

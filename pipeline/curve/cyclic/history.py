@@ -9,7 +9,8 @@ from pipeline.arrays import Array
 from pipeline.curve.signal import resolution
 
 _JUDGED_SAMPLES = 4000
-"""Sense and noise are judged on about this many samples, however long the record is."""
+"""Noise is judged on this many samples, and the sense on steps of this part of the record."""
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 _CLEAR_AGREEMENT = 0.2
 """Of the force's whole travel: with this much more along the slip than against it, the sense is clear."""
 _IDLE_SHARE = 0.1
@@ -62,8 +63,9 @@ class History:
 
 def slip_sign(force_N: Array, slip_mm: Array) -> int:
     """1 if the slip grows with the force, and −1 if its gauge counts the other way."""
-    stride = max(1, len(force_N) // _JUDGED_SAMPLES)
-    force_steps, slip_steps = np.diff(force_N[::stride]), np.diff(slip_mm[::stride])
+    # Every sample takes part, since an even choice of them may fall in step with the cycles.
+    lag = max(1, len(force_N) // _JUDGED_SAMPLES)
+    force_steps, slip_steps = force_N[lag:] - force_N[:-lag], slip_mm[lag:] - slip_mm[:-lag]
     agreement = np.nansum(force_steps * np.sign(slip_steps))
     if abs(agreement) > _CLEAR_AGREEMENT * np.nansum(np.abs(force_steps)):
         return 1 if agreement > 0 else -1
@@ -97,9 +99,13 @@ def _noises(force_N: Array, slip_mm: Array) -> tuple[float, float]:
 
 
 def _steps_around(values: Array) -> tuple[Array, Array]:
-    stride = max(1, len(values) // _JUDGED_SAMPLES)
-    middle = values[1:-1:stride]
-    return middle - values[:-2:stride], values[2::stride] - middle
+    """The step to and the step from each of many samples, which are chosen out of step with any cycle."""
+    inner = len(values) - 2
+    if inner <= _JUDGED_SAMPLES:
+        chosen = np.arange(1, inner + 1)
+    else:
+        chosen = 1 + (np.arange(_JUDGED_SAMPLES) * _GOLDEN_RATIO % 1 * inner).astype(int)
+    return values[chosen] - values[chosen - 1], values[chosen + 1] - values[chosen]
 
 
 def _step_noise(values: Array) -> float:
