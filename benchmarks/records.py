@@ -51,11 +51,11 @@ def score(traits: Traits, folder: Path) -> Score:
     path.write_text(log_text(recorded(traits, history)), encoding="utf-8")
     result = evaluate_log(path, gamma_deg=traits.sensors.gamma_deg, l_e_mm=L_E_MM, d_mm=8)
     specimen, found = result.specimen, Score()
-    due, allowed = _due_flags(traits, history, truth), _allowed_flags(traits, truth)
+    due, allowed = _due_flags(traits, history, truth), _allowed_flags(traits, history, truth)
     found.wrong += sorted(due - set(specimen["flags"]))
     found.false_alarms += [code for code in needing_attention(specimen) if code not in due | allowed]
     for name, true_value in truth.values.items():
-        _score_value(found, name, true_value, specimen, _may_be_lost(name, traits, truth))
+        _score_value(found, name, true_value, specimen, _may_be_lost(name, traits, history, truth))
     times_s = result.points.set_index("point").time_s
     for name, true_s in truth.points_s.items():
         if name not in times_s:
@@ -103,10 +103,10 @@ def _missed_share(traits: Traits, history: History) -> float:
     return 1 - traits.sensors.end_stop_share * history.backbone.w_peak_mm / w_max_mm
 
 
-def _allowed_flags(traits: Traits, truth: Truth) -> set[str]:
+def _allowed_flags(traits: Traits, history: History, truth: Truth) -> set[str]:
     """Those that are true of this test, without being needed for a right result."""
     allowed = set()
-    if traits.sensors.end_stop_share is not None:
+    if _missed_share(traits, history) > 0:
         allowed.add("gauge_out_of_travel")
     if traits.joint.play_mm:
         allowed.add("initial_slip")
@@ -129,8 +129,8 @@ def _is_noisy(traits: Traits) -> bool:
     return worst_mm / (0.75 * joint.w_40_mm) + worst_share / 0.3 > 0.05
 
 
-def _may_be_lost(name: str, traits: Traits, truth: Truth) -> bool:
-    if traits.sensors.end_stop_share is not None and name not in ("f_max_N", "k_ser_N_per_mm"):
+def _may_be_lost(name: str, traits: Traits, history: History, truth: Truth) -> bool:
+    if _missed_share(traits, history) > 0 and name not in ("f_max_N", "k_ser_N_per_mm"):
         return True
     if name in _ENVELOPE and traits.joint.w_peak_mm >= 30:
         return True

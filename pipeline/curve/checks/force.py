@@ -7,12 +7,16 @@ from pipeline.curve import limits
 from pipeline.curve.clock import index_before
 from pipeline.curve.measurement import Measurement
 from pipeline.curve.noise import converter_step
+from pipeline.curve.stretches.ending import still_band_mm
 
 _RESTING_SAMPLES = 3
 _LAST_PART = 0.1
 """Of the slip, or of the time where that is lost: over which the force must still have risen."""
 _AT_THE_END = 0.06
-"""Of the same: a peak that is followed by less may be the tip of a saw tooth, or of hum."""
+"""Of the same: a peak that is followed by less may be a crest of hum."""
+_ONE_TOOTH, _DEEPEST_TOOTH = 0.15, 0.15
+"""Of the slip, and of F_max."""
+_MOST_HUM = 0.004
 _LEAST_GAIN = 0.003
 """Of F_max: less is a plateau."""
 _CLIPPED_SAMPLES = 3
@@ -31,38 +35,44 @@ def starts_loaded(test: Measurement) -> bool:
 
 
 def stopped_while_rising(test: Measurement) -> bool:
-    stretches, force = test.stretches, test.force
+    stretches, force_N = test.stretches, test.force.smooth
     if stretches.fractured:
         return False
     start, peak, end = stretches.start, stretches.peak, stretches.end
-    progress = test.course.clock if test.loss else test.slip.smooth
+    progress, band = test.slip.smooth, still_band_mm(test.slip.noise, test.slip.smooth[end])
+    if test.loss or not progress[end] > progress[start]:
+        progress, band = test.course.clock, 0.0
     length = progress[end] - progress[start]
-    if not length > 0:
-        progress = test.course.clock
-        length = progress[end] - progress[start]
-    if progress[end] - progress[peak] > _AT_THE_END * length:
+    # Within the slip's noise of the end, the machine may already stand.
+    arrived = peak + (first_true(progress[peak : end + 1] >= progress[end] - 1.5 * band) or 0)
+    after_N = force_N[peak : max(peak, arrived - 1 - test.force.window // 2) + 1]
+    if not _ends_at_its_top(test, after_N, (progress[end] - progress[peak]) / length):
         return False
-    last_part = start + (last_true(progress[start:end] <= progress[end] - _LAST_PART * length) or 0)
-    last_part = min(last_part, peak - 1)
-    # Smoothing rounds the last corner off, and mixes in what follows the end.
-    judged = max(peak, end - force.window // 2)
-    noise_N = 6 * force.smooth_noise + 3 * min(force.noise.beat, 0.004 * test.f_max_N)
-    lost_N = force.smooth[peak] - force.smooth[peak : judged + 1].min()
-    if (
-        lost_N
-        > 1.3 * _deepest_tooth_N(force.smooth, progress, start, peak, length) + noise_N + 1e-3 * test.f_max_N
-    ):
-        return False
+    last_part = start + (last_true(progress[start:peak] <= progress[peak] - _LAST_PART * length) or 0)
     earlier = max(start, index_before(test.course.clock, last_part, _LAST_PART / 2 * test.course.rise_time))
-    gain_N = force.smooth[peak] - force.smooth[earlier : last_part + 1].max()
-    return bool(gain_N > _LEAST_GAIN * test.f_max_N + 3 * force.smooth_noise)
+    gain_N = force_N[peak] - force_N[earlier : last_part + 1].max()
+    return bool(gain_N > _LEAST_GAIN * test.f_max_N + 3 * test.force.smooth_noise)
 
 
-def _deepest_tooth_N(force_N: Array, progress: Array, start: int, peak: int, length: float) -> float:
-    since = start + (last_true(progress[start:peak] <= progress[peak] - 2 * _LAST_PART * length) or 0)
-    before_N = force_N[since : peak + 1]
-    # A deeper dip is a crack or a loop, after which a like fall is no sign that the force would have risen.
-    return float(min((np.maximum.accumulate(before_N) - before_N).max(), _LAST_PART * force_N[peak]))
+def _ends_at_its_top(test: Measurement, after_N: Array, share_after: float) -> bool:
+    """From the peak on, the force loses nothing but noise, or is climbing again out of a saw tooth."""
+    noise = test.force.noise
+    noise_N = (
+        6 * test.force.smooth_noise + 3 * min(noise.beat, _MOST_HUM * test.f_max_N) + 1e-3 * test.f_max_N
+    )
+    lost_N = after_N[0] - after_N.min()
+    if lost_N <= noise_N:
+        return share_after <= _AT_THE_END
+    since_lowest_N = after_N[after_N.argmin() :]
+    climbs = (
+        since_lowest_N[-1] > since_lowest_N[0] + noise_N / 2
+        and since_lowest_N[-1] > since_lowest_N.max() - noise_N
+    )
+    # A fall within the last sample or two is a tooth that had no time to recover.
+    just_fell = len(since_lowest_N) <= 2 * test.force.window and share_after < _AT_THE_END / 5
+    return bool(
+        (climbs or just_fell) and share_after <= _ONE_TOOTH and lost_N < _DEEPEST_TOOTH * test.f_max_N
+    )
 
 
 def stopped_before_cycles_failed(test: Measurement) -> bool:

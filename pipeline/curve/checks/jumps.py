@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.arrays import Array, Indices, first_true
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.gauges import Gauge
-from pipeline.curve.limits import JOINING_DOUBT, JUMP_PACE, JUMP_SHARE
+from pipeline.curve.limits import JOINING_DOUBT, JUMP_PACE, JUMP_SHARE, UNLOADING_SHARE
 from pipeline.curve.stretches.ending import Course
 
 _STEPS_TO_THE_PEAK = 250
@@ -45,7 +45,7 @@ class JumpSearch:
         clock, force_N = course.clock, course.force.raw
         step = max(course.rise_time, (clock[last] - clock[course.start]) / 8) / _STEPS_TO_THE_PEAK
         marks = np.searchsorted(clock, np.arange(clock[course.start], clock[last], step))
-        self.marks: Indices = np.unique(np.append(marks, last))
+        self.marks: Indices = np.unique(np.append(np.minimum(marks, last), last))
         self.durations = np.diff(clock[self.marks])
         reach_mm = np.abs([gauge.values_mm[self.marks] for gauge in gauges]).max(axis=0)
         service = first_true(force_N[self.marks] >= _SERVICE_SHARE * course.f_max_N) or 0
@@ -67,7 +67,7 @@ class JumpSearch:
             np.median(around[:, :_NEIGHBOURS], axis=1),
             np.median(around[:, -_NEIGHBOURS:], axis=1),
         )
-        outward = np.sign(gauge.values_mm[self.marks[large]])
+        outward = -1 if np.median(steps_mm) < 0 else 1
         goes_back = steps_mm[large] * outward < 0
         # A joint does not go back under a steady force at all, so there the usual pace is enough.
         factor = np.where(goes_back, JUMP_PACE / 4, JUMP_PACE)
@@ -76,17 +76,21 @@ class JumpSearch:
         jumps = []
         for group in np.split(large[sudden], np.flatnonzero(np.diff(large[sudden]) > 2) + 1):
             if len(group) and np.abs(steps_mm[group]).sum() > JUMP_SHARE * self.so_far_mm[group[0]]:
-                jump = self._jump(gauge, int(group[0]), int(group[-1]), any(settles[step] for step in group))
+                jump = self._jump(
+                    gauge, outward, int(group[0]), int(group[-1]), any(settles[step] for step in group)
+                )
                 if jump:
                     jumps.append(jump)
         return jumps
 
-    def _jump(self, gauge: Gauge, first_step: int, last_step: int, settles: bool) -> Jump | None:
+    def _jump(
+        self, gauge: Gauge, outward: int, first_step: int, last_step: int, settles: bool
+    ) -> Jump | None:
         values = gauge.values_mm
         first, last = self._extent(values, first_step, last_step)
         change_mm = float(values[last] - values[first])
         so_far_mm = float(self.so_far_mm[first_step])
-        goes_on = change_mm * values[first] >= 0
+        goes_on = change_mm * outward >= 0
         if self._force_explains(first, last, abs(change_mm), goes_on):
             return None
         twins = [other for other in self.gauges if other.role == gauge.role and other is not gauge]
@@ -101,7 +105,13 @@ class JumpSearch:
         is_only_witness = goes_on and not twins and abs(change_mm) > JOINING_DOUBT * so_far_mm
         if is_only_witness or not settles:
             return Jump(first, last, None, settles)
-        return Jump(first, last, self._certain_offset_mm(gauge, first, last, so_far_mm), settles)
+        offset_mm = self._certain_offset_mm(gauge, first, last, so_far_mm)
+        for twin in twins:
+            moved_mm = float(twin.values_mm[last] - twin.values_mm[first])
+            if offset_mm is None and 0 <= outward * moved_mm < JUMP_SHARE * so_far_mm:
+                # Its twin went on measuring, and tells what the joint did meanwhile.
+                offset_mm = change_mm - moved_mm
+        return Jump(first, last, offset_mm, settles)
 
     def _extent(self, values: Array, first_step: int, last_step: int) -> tuple[int, int]:
         since, until = self.marks[max(0, first_step - 1)], self.marks[min(last_step + 2, len(self.marks) - 1)]
@@ -119,7 +129,10 @@ class JumpSearch:
             course.instant_before(first) : min(course.instant_after(last), self.last) + 1
         ]
         if not goes_on:
-            return bool(change_mm < _SPRING_BACK * self.elastic_mm_per_N * np.ptp(near_N))
+            highest_N = course.force.raw[course.start : first + 1].max()
+            # Friction may hold the slip through most of an unloading, and then let it all go.
+            unloaded_N = highest_N - near_N.min() if near_N.min() < (1 - UNLOADING_SHARE) * highest_N else 0
+            return bool(change_mm < self.elastic_mm_per_N * max(_SPRING_BACK * np.ptp(near_N), unloaded_N))
         if course.force.raw[first] < _PLAY_SHARE * course.f_max_N:
             return True
         fall_N = (np.maximum.accumulate(near_N) - near_N).max()

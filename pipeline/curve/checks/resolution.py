@@ -1,23 +1,27 @@
 """Whether noise leaves a stiffness too uncertain to count."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from pipeline.arrays import Array
+from pipeline.curve.branches import Branch
 from pipeline.curve.limits import STIFFNESS_DOUBT
 from pipeline.curve.noise import Noise
 from pipeline.curve.signal import Ends, at
 
 _FITTED_SAMPLES = 400
 _LEAST_FITTED = 12
-_WORST_CASE = 5
+_BEAT_MARGIN = 1.5
+"""A slow beat is partly taken for the curve's own course, and so judged too small."""
+_WORST_CASE = 4
 """Standard deviations by which the two ends of a chord can be off together."""
-_STRAIGHT = 1.6
+_STRAIGHT = 2.4
 """Times the noise: a window that scatters less about its line is as straight as can be told."""
 _LEAST_MISLEADING = 0.004
 """Of the slip across the lowest window: less noise cannot outweigh the bend of any real curve."""
-_OTHER_PART = 0.2
+_OTHER_PART = 0.15
 """A chord that differs from the lowest window's by more lies on another part of the curve."""
 
 
@@ -49,29 +53,43 @@ def is_uncertain(force_N: Array, slip_mm: Array, ends: Ends, noise: Noise, force
     """The noise is too large for this chord, or has in fact moved it off the curve's smooth course."""
     low_N, high_N = at(force_N, ends[0]), at(force_N, ends[1])
     chord_mm = abs(at(slip_mm, ends[1]) - at(slip_mm, ends[0]))
-    fit = _Fit.of(force_N, slip_mm, ends, 2)
-    noise_mm = noise.total
+    fit = _Fit.of(force_N, slip_mm, ends, 3)
+    noise_mm = max(float(np.hypot(noise.fast, _BEAT_MARGIN * noise.beat)), noise.total)
     if fit:
         # Cracks elsewhere in the record may pass for noise, and a kink in the window may; never both.
-        noise_mm = max(min(1.5 * noise.total, fit.scatter_mm), noise.step / 12**0.5)
+        noise_mm = max(min(noise_mm, fit.scatter_mm), noise.step / 12**0.5)
     if 2**0.5 * noise_mm > STIFFNESS_DOUBT * chord_mm:
         return True
-    may_be_off = _WORST_CASE * (noise_mm / chord_mm + force_noise.total / (high_N - low_N)) if chord_mm else 0
-    if fit is None or may_be_off <= STIFFNESS_DOUBT or fit.scatter_mm > 3 * noise_mm + 0.01 * chord_mm:
+    if fit is None or chord_mm == 0:
+        return False
+    both_mm = np.hypot(_BEAT_MARGIN * noise.total, force_noise.total * chord_mm / (high_N - low_N))
+    if _WORST_CASE * both_mm <= STIFFNESS_DOUBT * chord_mm or fit.scatter_mm > 2 * both_mm:
         return False
     return abs(abs(fit.slip_between(low_N, high_N)) / chord_mm - 1) > 0.9 * STIFFNESS_DOUBT
 
 
-def noise_chose_window(force_N: Array, slip_mm: Array, best: Ends, lowest: Ends, noise: Noise) -> bool:
-    """R² favours a window with more slip, so noise alone can push the best one into the plastic range."""
+def judge_window(
+    rise: Branch, best: Ends, lowest: Ends, noise: Noise, force_noise: Noise
+) -> Literal["sound", "steeper_below", "chosen_by_noise", "chosen_by_hum"]:
+    """R² favours a window with more slip, so noise alone can push the best one into the plastic range.
+
+    That has happened where the lowest window is steeper, and as straight as the noise lets one tell.
+    """
+    force_N, slip_mm = rise.force_N, rise.w_global_mm
     line = _Fit.of(force_N, slip_mm, lowest, 1)
-    if line is None or line.scatter_mm > _STRAIGHT * 1.5 * noise.total:
-        return False
+    if line is None:
+        return "steeper_below"
     low_N, high_N = at(force_N, lowest[0]), at(force_N, lowest[1])
     lowest_mm = line.slip_between(low_N, high_N)
-    if noise.total < _LEAST_MISLEADING * lowest_mm:
-        return False
+    mm_per_N = lowest_mm / (high_N - low_N)
     best_mm_per_N = (at(slip_mm, best[1]) - at(slip_mm, best[0])) / (
         at(force_N, best[1]) - at(force_N, best[0])
     )
-    return lowest_mm / (high_N - low_N) < (1 - _OTHER_PART) * best_mm_per_N
+    if mm_per_N >= (1 - _OTHER_PART) * best_mm_per_N:
+        return "sound"
+    hum_mm = np.hypot(noise.beat, force_noise.beat * mm_per_N)
+    fast_mm = np.hypot(max(noise.fast, noise.step / 12**0.5), force_noise.fast * mm_per_N)
+    noise_mm = np.hypot(hum_mm, fast_mm)
+    if line.scatter_mm > _STRAIGHT * noise_mm or noise_mm < _LEAST_MISLEADING * lowest_mm:
+        return "steeper_below"
+    return "chosen_by_hum" if hum_mm > fast_mm else "chosen_by_noise"

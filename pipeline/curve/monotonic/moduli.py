@@ -6,12 +6,12 @@ import numpy as np
 
 from pipeline.curve import limits
 from pipeline.curve.branches import Branch
-from pipeline.curve.checks.resolution import is_uncertain, noise_chose_window
+from pipeline.curve.checks.resolution import is_uncertain, judge_window
 from pipeline.curve.correction import force_shares
 from pipeline.curve.given import CurveInputs
 from pipeline.curve.measurement import Measurement
 from pipeline.curve.monotonic.envelope import Envelope
-from pipeline.curve.monotonic.stiffness import regression_ends, stiffness_by_direction
+from pipeline.curve.monotonic.stiffness import lowest_window, regression_ends, stiffness_by_direction
 from pipeline.curve.noise import Noise
 from pipeline.curve.results import Stiffness
 from pipeline.curve.signal import Ends, at, crossing, secant_ends
@@ -44,22 +44,24 @@ class ModuliFinder:
         )
         self.shares = force_shares(inputs.gamma_deg)
         self.table: list[Stiffness] = []
+        self.window_is_uncertain = False
 
     def find(self, envelope: Envelope, slip_limit_mm: float) -> Moduli:
         stretches, whole = self.test.stretches, self.test.whole
         loop = stretches.loop
         first_loading = whole[stretches.loading_start : loop.loading_end + 1] if loop else envelope.rise
-        top_N = float(first_loading.force_N[-1])
+        top_N = min(float(first_loading.force_N[-1]), loop.top_N if loop else np.inf)
         secant = self._add_loading("first_loading", first_loading, top_N)
         if loop:
             self._add_loading("reloading", whole[loop.reloading_start : loop.reloading_end + 1], top_N)
+        self._judge_secant(first_loading, secant)
         chosen = self._chosen_window(envelope.rise)
         window = chosen or self._best_window(envelope.rise)
         self.table += stiffness_by_direction("envelope", "regression", envelope.rise, window, self.shares)
-
-        self._judge_secant(first_loading, secant)
         if window:
-            self._judge_window(envelope, window, slip_limit_mm, was_searched=chosen is None)
+            self._judge_chords(envelope.rise, window)
+        if window and not chosen:
+            self._judge_ambiguity(envelope, window, slip_limit_mm)
         self._explain_nulls(secant, window)
         return Moduli(
             self.table,
@@ -86,7 +88,19 @@ class ModuliFinder:
 
     def _best_window(self, rise: Branch) -> Ends | None:
         low_N, high_N = self._levels_N(self.rules.envelope_range)
-        return regression_ends(rise, low_N, high_N, self.rules.envelope_span * self.scale_N)
+        span_N = self.rules.envelope_span * self.scale_N
+        best, lowest = regression_ends(rise, low_N, high_N, span_N), lowest_window(rise, low_N, span_N)
+        if best is None or lowest is None:
+            return best
+        verdict = judge_window(rise, best, lowest, self.test.slip.noise, self.test.force.noise)
+        if verdict == "chosen_by_hum":
+            return lowest
+        # The secant lies where the lowest window does, so its doubt is that window's too.
+        secant_is_uncertain = "below_resolution" in self.verdicts.flags
+        self.window_is_uncertain = verdict == "chosen_by_noise" or (
+            verdict != "sound" and secant_is_uncertain
+        )
+        return best
 
     def _chosen_window(self, rise: Branch) -> Ends | None:
         given = {"window_from_N": self.inputs.window_from_N, "window_to_N": self.inputs.window_to_N}
@@ -116,33 +130,24 @@ class ModuliFinder:
             if play_mm > max(limits.INITIAL_SLIP_SHARE * (high_N - low_N) / k_ser, 10 * noise.total):
                 self.verdicts.flag("initial_slip")
 
-    def _judge_window(
-        self, envelope: Envelope, window: Ends, slip_limit_mm: float, *, was_searched: bool
-    ) -> None:
-        rise, test = envelope.rise, self.test
-        low_N = self.rules.envelope_range[0] * self.scale_N
-        lowest = secant_ends(rise.force_N, low_N, low_N + self.rules.envelope_span * self.scale_N)
-        misled = False
-        if was_searched and lowest:
-            misled = noise_chose_window(rise.force_N, rise.w_global_mm, window, lowest, test.slip.noise)
+    def _judge_chords(self, rise: Branch, window: Ends) -> None:
         for direction, column in _DIRECTION_COLUMNS.items():
-            if self._k("envelope", "regression", direction) is not None:
-                slip_mm, noise = rise.slips_mm[direction], self._noise(direction)
-                if misled or is_uncertain(rise.force_N, slip_mm, window, noise, test.force.noise):
-                    self.verdicts.flag("below_resolution", leaves_out=[column])
-        chord, k_ser = (
-            self._k("envelope", "regression", "global"),
-            self._k("first_loading", "secant", "global"),
-        )
-        if (
-            was_searched
-            and chord is not None
-            and k_ser is not None
-            and chord < limits.AMBIGUOUS_RATIO * k_ser
-        ):
-            reach_mm = test.whole.w_global_mm[envelope.samples[int(window[1])]]
-            on_hardening = list(_DIRECTION_COLUMNS.values()) if reach_mm > slip_limit_mm else []
-            self.verdicts.flag("stiffness_ambiguous", leaves_out=on_hardening)
+            if self._k("envelope", "regression", direction) is None:
+                continue
+            slip_mm, noise = rise.slips_mm[direction], self._noise(direction)
+            if self.window_is_uncertain or is_uncertain(
+                rise.force_N, slip_mm, window, noise, self.test.force.noise
+            ):
+                self.verdicts.flag("below_resolution", leaves_out=[column])
+
+    def _judge_ambiguity(self, envelope: Envelope, window: Ends, slip_limit_mm: float) -> None:
+        chord = self._k("envelope", "regression", "global")
+        k_ser = self._k("first_loading", "secant", "global")
+        if chord is None or k_ser is None or chord >= limits.AMBIGUOUS_RATIO * k_ser:
+            return
+        reach_mm = self.test.whole.w_global_mm[envelope.samples[int(window[1])]]
+        on_hardening = list(_DIRECTION_COLUMNS.values()) if reach_mm > slip_limit_mm else []
+        self.verdicts.flag("stiffness_ambiguous", leaves_out=on_hardening)
 
     def _noise(self, direction: str) -> Noise:
         test = self.test

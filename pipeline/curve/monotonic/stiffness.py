@@ -25,6 +25,15 @@ def regression_ends(branch: Branch, low_N: float, high_N: float, span_N: float) 
     return None if window is None else (start + window[0], start + window[1])
 
 
+def lowest_window(branch: Branch, low_N: float, span_N: float) -> Ends | None:
+    """The first window of the range that reaches the span."""
+    first = first_true(branch.force_N >= low_N)
+    if first is None:
+        return None
+    length = first_true(branch.force_N[first:] >= branch.force_N[first] + span_N)
+    return (first, first + length) if length else None
+
+
 def stiffness_by_direction(
     name: str, method: str, branch: Branch, ends: Ends | None, shares: dict[str, float]
 ) -> list[Stiffness]:

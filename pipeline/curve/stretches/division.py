@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pipeline.curve.given import CurveInputs
 from pipeline.curve.noise import Trace
-from pipeline.curve.stretches.ending import Course, is_still_driven, last_driven, sudden_falls
+from pipeline.curve.stretches.ending import Course, is_still_driven, last_driven, stops_at, sudden_falls
 from pipeline.curve.stretches.loops import Loop, choose_loop, find_loops, is_seating
 from pipeline.curve.stretches.phases import Stretches
 
@@ -29,7 +29,7 @@ def _end(
     course: Course, slip: Trace, top: int, last: int, *, fractured: bool, slip_is_lost: bool
 ) -> tuple[int, bool]:
     if slip_is_lost:
-        return (last if fractured or is_still_driven(course, top, last) else top), fractured
+        return (top if not fractured and stops_at(course, top, last) else last), fractured
     end = last_driven(course, slip, top, last)
     if fractured:
         stood = course.clock[last] - course.clock[end] > _STANDSTILL * course.rise_time and last - end > 3

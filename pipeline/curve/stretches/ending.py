@@ -30,10 +30,14 @@ _HUM_BAND_MM, _HUM_BAND_SHARE = 0.025, 0.015
 
 _LEAST_RISE = 0.015
 """Of F_max: more than hum. A force never rises while the machine stands."""
+_PROMPT = 0.025
+"""Of the time to the peak."""
 _MOST_RELAXATION = 0.2
 """Of F_max."""
-_SOFTENING_PACE = 3
+_SOFTENING_PACE = 2.5
 """Times the mean rate of loading: a final unloading is faster."""
+_SHORTEST_SPAN = 0.015
+"""Of the time to the peak. Over less, relaxation has not visibly slowed down."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +60,10 @@ class Course:
     def instant_after(self, index: int) -> int:
         later = index_after(self.clock, index, _INSTANT * self.rise_time)
         return min(max(later, index + 2), len(self.clock) - 1)
+
+    def settled_after(self, index: int) -> int:
+        """When the rig has rung out."""
+        return max(index + 1, index_after(self.clock, index, _RINGING_INSTANTS * _INSTANT * self.rise_time))
 
     def instant_before(self, index: int) -> int:
         return max(min(index_before(self.clock, index, _INSTANT * self.rise_time), index - 2), 0)
@@ -85,9 +93,26 @@ def sudden_falls(course: Course, first: int, last: int) -> list[Fall]:
         )
         untouched_N = force_N[index] - 0.005 * course.f_max_N - 4 * course.force.noise.fast
         before = index + (last_true(force_N[index:fallen] >= untouched_N) or 0)
-        falls.append(Fall(before, min(course.instant_after(before), last)))
-        sudden = sudden[sudden > max(falls[-1].after, fallen)]
+        fall = Fall(before, min(course.instant_after(before), last))
+        if _is_quick_unloading(course, fall, last):
+            fallen = course.settled_after(fall.after)
+        else:
+            falls.append(fall)
+        sudden = sudden[sudden > max(fall.after, fallen)]
     return falls
+
+
+def _is_quick_unloading(course: Course, fall: Fall, last: int) -> bool:
+    """A machine's ramp is straight and goes on for a while, however fast it is."""
+    force_N, clock = course.force.raw, course.clock
+    top_N = force_N[fall.before]
+    reach = min(course.settled_after(fall.after), last)
+    left = force_N[fall.before : reach + 1] / top_N
+    passed = [first_true(left < share) for share in (0.75, 0.5, 0.25)]
+    if passed[0] is None or passed[1] is None or passed[2] is None:
+        return False
+    early, late = np.diff(clock[fall.before + np.array(passed)])
+    return bool(min(early, late) > _INSTANT * course.rise_time / 5 and 0.5 <= early / late <= 2)
 
 
 def last_loaded(course: Course, lead_mm: Array, last: int, *, cyclic: bool = False) -> tuple[int, bool]:
@@ -99,8 +124,7 @@ def last_loaded(course: Course, lead_mm: Array, last: int, *, cyclic: bool = Fal
     still_to_come_N = np.maximum.accumulate(carried_N[::-1])[::-1]
     broken_N = (_BROKEN_SHARE_CYCLIC if cyclic else _BROKEN_SHARE) * f_max_N + 4 * force.noise.fast
     for fall in sudden_falls(course, course.peak, last):
-        settled = index_after(course.clock, fall.after, _RINGING_INSTANTS * _INSTANT * course.rise_time)
-        settled = min(max(settled, fall.after + 1), last)
+        settled = min(course.settled_after(fall.after), last)
         remaining_N = np.median(force.raw[fall.after : settled + 1])
         is_gone = min(remaining_N, remaining_N - idle_N) < broken_N
         if is_gone and (settled == last or still_to_come_N[settled] < broken_N):
@@ -129,6 +153,9 @@ def last_driven(course: Course, slip: Trace, top: int, last: int) -> int:
     pace = float(np.clip(lately, since_start, 4 * since_start))
     if not pace > 0:
         return last
+    within_hum = slip_mm[top : last + 1].max() - slip_mm[top] < min(_HUM_BAND_MM, 5 * slip.noise.beat)
+    if within_hum and stops_at(course, top, last):
+        return top
     advance_mm = slip_mm[top : last + 1] - _STANDING_PACE * pace * clock[top : last + 1]
     band_mm = still_band_mm(slip.noise, slip_mm[top])
     furthest = top + int(advance_mm.argmax())
@@ -159,16 +186,26 @@ def is_still_driven(course: Course, first: int, last: int) -> bool:
     return _softens_on(course, first, last, noise_N) or _softens_slowly(course, first, force_N)
 
 
+def stops_at(course: Course, top: int, last: int) -> bool:
+    """By the force alone: a peak is rounded, but relaxation and unloading set in at once."""
+    force_N = course.force.smooth
+    fallen = first_true(force_N[top : last + 1] < force_N[top] - 2 * _LEAST_RISE * course.f_max_N)
+    waited = course.clock[last if fallen is None else top + fallen] - course.clock[top]
+    return bool(waited < _PROMPT * course.rise_time) and not is_still_driven(course, top, last)
+
+
 def _softens_on(course: Course, first: int, last: int, noise_N: float) -> bool:
     """The force goes on falling as it did. Relaxation starts with a kink, and slows down at once."""
     clock = course.clock
     span = min(_PACE_SPAN * course.rise_time, (clock[last] - clock[first]) / 3)
+    if span < _SHORTEST_SPAN * course.rise_time:
+        return False
     forces_N = np.interp(clock[first] + span * np.arange(-1, 4), clock, course.force.smooth)
     before_N, *falls_N = -np.diff(forces_N)
     least_N = _LEAST_RISE * course.f_max_N + noise_N
     starts_smoothly = falls_N[0] < 2 * max(before_N, 0) + least_N
     keeps_up = 0.7 * falls_N[0] < falls_N[1] < 4 * falls_N[0] + least_N and falls_N[2] > 0.7 * falls_N[1]
-    is_gentle = sum(falls_N) / (3 * span) < _SOFTENING_PACE * course.f_max_N / course.rise_time
+    is_gentle = sum(falls_N) / (3 * span) < 2 * _SOFTENING_PACE * course.f_max_N / course.rise_time
     return bool(sum(falls_N) > 2 * least_N and starts_smoothly and keeps_up and is_gentle)
 
 
@@ -180,4 +217,4 @@ def _softens_slowly(course: Course, first: int, force_N: Array) -> bool:
     if beyond is None or well_beyond is None:
         return False
     duration = course.clock[first + well_beyond] - course.clock[first + beyond]
-    return bool(duration > 0.5 * _MOST_RELAXATION * course.rise_time / (_SOFTENING_PACE / 2))
+    return bool(duration > 0.5 * _MOST_RELAXATION * course.rise_time / _SOFTENING_PACE)

@@ -7,7 +7,8 @@ import numpy as np
 from pipeline.arrays import Array, first_true, last_true
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.noise import Trace
-from pipeline.curve.signal import crossing
+from pipeline.curve.signal import crossing, value_arriving_at
+from pipeline.curve.stretches.hold_fit import fit_hold
 
 _ARRIVAL_TILT = 0.45
 """Of the ramp's slope: between that ramp and a level hold, with room for hum on both."""
@@ -19,8 +20,20 @@ _RINGING_SPAN = 0.06
 """Of the time that the ramp takes for the loop's height: a controller rings out within a few seconds."""
 _LEAST_OVERSHOOT = 0.012
 """Of the loop's height."""
+_QUIET = 0.002
+"""Of the loop's height: under less noise, each corner can be read from the samples around it."""
 _CANDIDATES = 41
-_FITTED_SAMPLES = 300
+_LEAST_FITTED, _FITTED_SAMPLES = 15, 300
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Sample indices, which coincide where the force turns without a hold."""
+
+    first: int
+    last: int
+    level_N: float
+    """Where the ramp arrives, without noise and overshoot."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +49,7 @@ class _Turn:
     height_N: float
 
 
-def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N: float) -> tuple[int, int]:
+def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N: float) -> Hold:
     """The ends of the hold around `top`, between a rising ramp after `start` and a falling one before `end`.
 
     Tilted by a part of a ramp's slope, the force has its maximum where that ramp meets the hold, whether the
@@ -49,20 +62,32 @@ def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N
     left = int(arrival[: turn.top + 1].argmax())
     rung_out = _rung_out(turn, force, left)
     right = rung_out + int(departure[rung_out:].argmax())
+    if len(time) >= _LEAST_FITTED and _is_noisy(turn, force, right):
+        fitted = fit_hold(time, turn.raw_N, time[left], time[right])
+        left, right = (int(np.abs(time - moment).argmin()) for moment in (fitted.arrival, fitted.departure))
+        if left == right:
+            near = np.abs(time - fitted.arrival) <= max(
+                _SHORTEST_HOLD / 2 * np.ptp(time), abs(time[left] - fitted.arrival)
+            )
+            left = right = int(np.where(near, turn.raw_N, -np.inf).argmax())
+        return Hold(first + left, first + right, fitted.level_N)
     if _is_rounded_tip(turn, force, left, right):
         tip = first + left + int(turn.raw_N[left : max(right, turn.top) + 1].argmax())
-        return tip, tip
+        return Hold(tip, tip, float(force.raw[tip]))
     lasts = right - left >= max(3, 2 * force.window) and time[right] - time[left] > _SHORTEST_HOLD * np.ptp(
         time
     )
     if not lasts or _slope(time, values, (left + 2 * right) / 3, right) <= _DEPARTURE_TILT * turn.fall:
         corner = first + _sharpen(turn, force, values, turn.top, 0, len(values) - 1)
-        return corner, corner
+        return Hold(corner, corner, value_arriving_at(force.raw, corner, force.window))
     middle = (left + right) // 2
+    departed = first + _sharpen(turn, force, departure, right, middle, len(values) - 1)
     arrived = _before_overshoot(turn, force, left)
     if arrived is None:
         arrived = _sharpen(turn, force, arrival, left, 0, middle)
-    return first + arrived, first + _sharpen(turn, force, departure, right, middle, len(values) - 1)
+        return Hold(first + arrived, departed, value_arriving_at(force.raw, first + arrived, force.window))
+    on_ramp = max(0, arrived - force.window)
+    return Hold(first + arrived, departed, values[on_ramp] + turn.rise * (time[arrived] - time[on_ramp]))
 
 
 def _turn(clock: Array, force: Trace, start: int, top: int, end: int, base_N: float) -> tuple[int, _Turn]:
@@ -96,6 +121,20 @@ def _slope(time: Array, values: Array, first: float, last: float) -> float:
     return float(np.diff(np.interp(ends, span, values[span]))[0] / duration) if duration > 0 else 0.0
 
 
+def _is_noisy(turn: _Turn, force: Trace, departure: int) -> bool:
+    quiet_N = _QUIET * turn.height_N
+    if force.smooth_noise > quiet_N:
+        return True
+    if np.hypot(force.noise.beat, force.smooth_noise) <= quiet_N:
+        return False
+    # Many loops in a row pass for a beat too, so it must show on this very ramp.
+    ramp = slice(departure + (len(turn.time) - departure) // 4, None)
+    time, ramp_N = turn.time[ramp] - turn.time[departure], turn.smooth_N[ramp]
+    if len(time) < _LEAST_FITTED:
+        return True
+    return bool(np.std(ramp_N - np.polyval(np.polyfit(time, ramp_N, 2), time)) > quiet_N / 2)
+
+
 def _ringing_time(turn: _Turn) -> float:
     return _RINGING_SPAN * turn.height_N / turn.rise if turn.rise > 0 else 0.0
 
@@ -119,10 +158,12 @@ def _before_overshoot(turn: _Turn, force: Trace, tip: int) -> int | None:
     time, reach = turn.time, _ringing_time(turn)
     since = min(index_before(time, tip, reach), max(0, tip - 3))
     least_N = _LEAST_OVERSHOOT * turn.height_N + 5 * force.smooth_noise
-    above_ramp_N = turn.smooth_N[since : tip + 1] - turn.rise * time[since : tip + 1]
+    # Smoothing would hide an overshoot of one or two samples.
+    near_N = turn.raw_N if tip - since < 3 * force.window else turn.smooth_N
+    above_ramp_N = near_N[since : tip + 2] - turn.rise * time[since : tip + 2]
     on_ramp_N = np.median(above_ramp_N[: max(1, len(above_ramp_N) // 2)])
     excess_N = above_ramp_N.max() - on_ramp_N
-    if excess_N > least_N:
+    if excess_N > max(least_N, 5 * force.noise.fast if near_N is turn.raw_N else 0):
         before_N = above_ramp_N[: above_ramp_N.argmax()]
         return since + (last_true(before_N <= on_ramp_N + 0.2 * excess_N) or 0)
     after_N = turn.smooth_N[tip : index_after(time, tip, 3 * reach) + 1]
@@ -147,8 +188,7 @@ def _is_rounded_tip(turn: _Turn, force: Trace, left: int, right: int) -> bool:
 
 def _sharpen(turn: _Turn, force: Trace, tilted: Array, guess: int, low: int, high: int) -> int:
     """Among the samples that noise leaves in doubt, the one where two fitted curves meet best."""
-    doubt_N = 5 * force.smooth_noise + 3 * min(force.noise.beat, _LEAST_OVERSHOOT * turn.height_N)
-    doubtful = low + np.flatnonzero(tilted[low : high + 1] >= tilted[guess] - doubt_N)
+    doubtful = low + np.flatnonzero(tilted[low : high + 1] >= tilted[guess] - 5 * force.smooth_noise)
     earliest = max(low + 1, doubtful[0] - force.window // 2)
     latest = min(high - 1, doubtful[-1] + force.window // 2)
     if latest <= earliest:

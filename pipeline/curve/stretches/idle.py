@@ -3,7 +3,7 @@
 import numpy as np
 
 from pipeline.arrays import Array, first_true, last_true
-from pipeline.curve.clock import index_before
+from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.limits import RESTING_N
 from pipeline.curve.noise import Trace
@@ -15,11 +15,13 @@ _RESTING_SLOPE = 0.3
 """Of the first ramp's slope: a force that rises more slowly still rests."""
 _MOMENT = 1 / 500
 """Of the time to the peak: about a second."""
+_SLOW_MOMENTS = 6
+"""A machine that drives slowly through play moves by more than hum only within this many."""
 _AVERAGED = 1 / 12
 """Of the time to the peak: the rest over which a gauge's zero is averaged, long enough for hum to cancel."""
 _STILL_MM = 0.004
 """Within a moment, hum moves a reading by less."""
-_ABRUPT = 5
+_ABRUPT = 3
 """Times the movement that follows: that is a hand or a taring, and no play."""
 
 
@@ -27,13 +29,28 @@ def idle_end(clock: Array, force: Trace, gauges: list[Gauge], first: int, peak: 
     """The last sample before the force first rises, or before the slip with which the joint takes it up."""
     knee = _force_knee(clock, force, first, peak)
     moment = _MOMENT * (clock[peak] - clock[knee])
-    start, later_way_mm = knee, _way_mm(gauges, knee, min(peak, 2 * knee - index_before(clock, knee, moment)))
+    start = _before_play(clock, gauges, first, knee, moment)
+    return _before_play(clock, gauges, first, start, _SLOW_MOMENTS * moment)
+
+
+def _before_play(clock: Array, gauges: list[Gauge], first: int, start: int, stride: float) -> int:
+    """Back in strides for as long as the slip moves steadily."""
+    noises_mm = np.array(
+        [_STILL_MM + 4 * gauge.noise.fast + gauge.noise.step + 3 * gauge.noise.beat for gauge in gauges]
+    )
+
+    def ways_mm(earlier: int, later: int) -> Array:
+        return np.array([gauge.values_mm[later] - gauge.values_mm[earlier] for gauge in gauges])
+
+    later_mm = ways_mm(start, max(start + 1, index_after(clock, start, stride)))
     while start > first:
-        earlier = max(first, min(start - 1, index_before(clock, start, moment)))
-        way_mm = _way_mm(gauges, earlier, start)
-        if way_mm == 0 or way_mm > _ABRUPT * later_way_mm + 10 * _STILL_MM:
+        earlier = max(first, min(start - 1, index_before(clock, start, stride)))
+        now_mm = ways_mm(earlier, start)
+        moves = np.abs(now_mm) > noises_mm
+        is_abrupt = (np.abs(now_mm) > _ABRUPT * (np.abs(later_mm) + noises_mm)) | (now_mm * later_mm < 0)
+        if not moves.any() or (moves & is_abrupt).any():
             break
-        start, later_way_mm = earlier, way_mm
+        start, later_mm = earlier, now_mm
     return start
 
 
@@ -54,16 +71,6 @@ def _force_knee(clock: Array, force: Trace, first: int, peak: int) -> int:
     )
     # Tilted by a part of the ramp's slope, the force is lowest where rest and ramp meet.
     return first + int((rise_N - _RESTING_SLOPE * slope * times).argmin())
-
-
-def _way_mm(gauges: list[Gauge], earlier: int, later: int) -> float:
-    """The furthest that a gauge moved, or 0 where none moved by more than its noise."""
-    ways_mm = [0.0]
-    for gauge in gauges:
-        way_mm = abs(gauge.values_mm[later] - gauge.values_mm[earlier])
-        if way_mm > _STILL_MM + 4 * gauge.noise.fast + gauge.noise.step + gauge.noise.beat:
-            ways_mm.append(way_mm)
-    return max(ways_mm)
 
 
 def zero_mm(gauge: Gauge, clock: Array, first: int, start: int, peak: int) -> float:

@@ -7,7 +7,6 @@ import numpy as np
 from pipeline.arrays import Array, first_true, last_true
 from pipeline.curve.limits import RECOVERY_SHARE, UNLOADING_SHARE
 from pipeline.curve.noise import Trace
-from pipeline.curve.signal import value_arriving_at
 from pipeline.curve.stretches.holds import find_hold
 
 _LEAST_FALL = 0.03
@@ -150,12 +149,10 @@ def _corners(clock: Array, force: Trace, negated: Trace, dip: _Dip, limit: int) 
     values = force.smooth
     halfway = _on_fall(values, dip, 0.5)
     low_N, high_N = values[dip.bottom], values[dip.top]
-    loading_end, unloading_start = find_hold(clock, force, dip.start, dip.top, dip.bottom, low_N)
-    unloading_end, reloading_start = find_hold(
-        clock, negated, min(unloading_start, halfway), dip.bottom, dip.recovered, -high_N
-    )
-    top_N = value_arriving_at(force.raw, loading_end, force.window)
-    back = first_true(values[reloading_start : limit + 1] >= top_N - 1e-9 * abs(top_N))
+    upper = find_hold(clock, force, dip.start, dip.top, dip.bottom, low_N)
+    lower = find_hold(clock, negated, min(upper.last, halfway), dip.bottom, dip.recovered, -high_N)
+    reloading_N = values[lower.last : limit + 1]
+    back = first_true(reloading_N >= upper.level_N - 1e-9 * abs(upper.level_N))
     if back is None:
-        back = int(values[reloading_start : limit + 1].argmax())
-    return Loop(loading_end, unloading_start, unloading_end, reloading_start, reloading_start + back, top_N)
+        back = int(reloading_N.argmax())
+    return Loop(upper.first, upper.last, lower.first, lower.last, lower.last + back, float(upper.level_N))
