@@ -131,6 +131,17 @@ INPUTS = (
     *CORRECTION_INPUTS,
 )
 
+LATER_INPUTS = frozenset(
+    [
+        "loading_protocol",
+        "n_fasteners",
+        "n_shear_planes",
+        "head_mm",
+        *(each.name for each in CORRECTION_INPUTS),
+    ]
+)
+"""Names that the first release left free, so that a lab's table may use them for something else."""
+
 OWN_RESULTS = (
     Column("f_max_N", "F_{max}", "The highest force, spikes left out.", limits=_POSITIVE),
     Column("f_15_N", "F_{15}", "The highest force up to the slip limit.", limits=_POSITIVE),
@@ -195,7 +206,9 @@ def parse_value(column: Column, value: Any) -> Any:
         return None
     if column.limits and not column.limits[0] <= value <= column.limits[1]:
         low, high = column.limits
-        allowed = "above 0" if high == math.inf else f"from {low:g} to {high:g}"
+        allowed = f"from {low:g} to {high:g}"
+        if high == math.inf:
+            allowed = "above 0" if column.limits == _POSITIVE else f"from {low:g}"
         raise ValueError(f"{column.name} is {value:g}; write a number {allowed}, or leave it out")
     return float(value)
 

@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from pipeline.wording import some_of
+
 COLUMN_LIST = "Its columns are:"
 
 _FILE_AND_MESSAGE = re.compile(r"([^\n]+?\.\w{2,4}): (.*)", re.DOTALL)
@@ -24,11 +26,8 @@ class Refusal:
     def text(self) -> str:
         if len(self.paths) < 2:
             return ": ".join([*self.paths, self.message])
-        others = ", ".join(self.paths[1 : _MAX_NAMED + 1])
-        if len(self.paths) > _MAX_NAMED + 1:
-            others += f" and {len(self.paths) - _MAX_NAMED - 1} more"
         return (
-            f"{len(self.paths)} files are refused for one cause: {others}, and this one.\n"
+            f"{len(self.paths)} files are refused for one cause: {some_of(self.paths, _MAX_NAMED)}. For example:\n"
             f"{self.paths[0]}: {self.message}"
         )
 

@@ -1,19 +1,27 @@
 """A campaign as its folder describes it: which log is which specimen, and what is known about each."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from pipeline.arrays import Row
 from pipeline.campaign.corrections import Corrections, corrections_of, read_corrections_file
-from pipeline.campaign.discovery import LOG_SUFFIXES, SETTINGS_NAME, CampaignFolder, why_not_a_log
-from pipeline.campaign.ids import lookup_key, parse_id, plain, same_specimen
+from pipeline.campaign.discovery import SETTINGS_NAME, CampaignFolder, is_workbook_name, why_not_a_log
+from pipeline.campaign.ids import lookup_key, parse_id, plain
+from pipeline.campaign.matching import LogNames, Matches, match_rows
+from pipeline.campaign.series_names import in_specimen_folders, one_spelling
 from pipeline.campaign.settings_file import for_series, read_settings
-from pipeline.campaign.specimen_inputs import exclusions, gather_inputs
+from pipeline.campaign.specimen_inputs import (
+    ContradictionError,
+    declared_series,
+    exclusions,
+    gather_inputs,
+    set_aside,
+)
 from pipeline.campaign.table import InputTable, TableRow, read_table
 from pipeline.columns import Column
 from pipeline.errors import SettingsError
 from pipeline.inputs import FASTENER_INPUTS, FASTENER_RESULTS, INPUTS, OWN_RESULTS, suggestion
+from pipeline.logs.workbook import sheet_names
 from pipeline.settings import Fastener, SeriesSettings, Settings
 
 QUANTITIES = (
@@ -47,6 +55,8 @@ class Specimen:
     settings: SeriesSettings
     row: TableRow | None
     fault: str | None = None
+    notices: tuple[str, ...] = ()
+    """On inputs that contradict each other, and are not used."""
 
 
 @dataclass
@@ -62,8 +72,12 @@ class Campaign:
     corrections: Corrections = field(default_factory=Corrections)
     overrides: Row = field(default_factory=dict)
     """Inputs that a caller gives, which beat the table."""
-    _rows: dict[str, list[TableRow]] = field(default_factory=lambda: defaultdict(list))
-    _stems: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    matches: Matches = field(default_factory=Matches)
+    specimen_folders: set[str] = field(default_factory=set)
+    """The logs whose folder stands for a specimen, and not for a series."""
+    spellings: dict[str, str] = field(default_factory=dict)
+    """Each series' name, by its `plain` form."""
+    notices: list[str] = field(default_factory=list)
 
     @property
     def quantities(self) -> list[str]:
@@ -86,52 +100,43 @@ class Campaign:
 
     def specimen(self, log: LogFile, part: str = "") -> Specimen:
         """The specimen in a log, or one of several side by side, which takes its file's row if it has none."""
-        file = PurePosixPath(log.path)
-        names = [log.id, *([file.stem] if len(self._stems[plain(file.stem)]) == 1 else [])]
-        candidates = [f"{name}/{part}" for name in names if part] + names
-        row = next((found[0] for name in candidates if len(found := self._rows_for(name)) == 1), None)
-        subfolder = file.parent.as_posix() if file.parent.name else ""
-        return self._describe(log.specimen_id(part), [log.id], subfolder, row)
+        row = self.matches.parts.get(log.path, {}).get(plain(part)) or self.matches.rows.get(log.path)
+        return self._describe(log.specimen_id(part), [log.id], self.names_of(log).series_folder, row)
 
     def specimen_without_log(self, row: TableRow) -> Specimen:
-        return self._describe(row.id, [], "", row)
+        return self._describe(row.specimen_id, [], "", row)
 
     def parts_in_table(self, log: LogFile) -> list[str]:
         """Names of specimens in the log that the table has rows of their own for."""
-        prefixes = {plain(log.id), plain(PurePosixPath(log.path).stem)}
-        return self.corrections.parts(log.id) + [
-            row.id.replace("\\", "/").rpartition("/")[2]
-            for prefix in sorted(prefixes)
-            for row in self._rows.get(f"{prefix}/", [])
-        ]
+        return [*self.corrections.parts(log.id), *self.matches.parts.get(log.path, {})]
 
-    def _rows_for(self, name: str) -> list[TableRow]:
-        return [
-            row
-            for row in self._rows.get(lookup_key(name), [])
-            if same_specimen(_without_suffix(row.id), name)
-        ]
+    def names_of(self, log: LogFile) -> LogNames:
+        folder = log.path.rpartition("/")[0]
+        if log.path in self.specimen_folders:
+            return LogNames(log.path, log.id, folder.rpartition("/")[0], folder)
+        return LogNames(log.path, log.id, folder)
 
     def _describe(self, specimen_id: str, ids: list[str], subfolder: str, row: TableRow | None) -> Specimen:
         if row and row.fault:
             return Specimen(specimen_id, {}, self.settings, row, row.fault)
-        corrected = self.corrections.inputs(specimen_id, *ids)
+        on_top = self.corrections.inputs(specimen_id, *ids) | self.overrides
         ids = [*ids, *([row.id] if row else [])]
-        try:
-            inputs, settings = gather_inputs(
-                ids,
-                subfolder,
-                self.folder.name,
-                (row.values if row else {}) | corrected | self.overrides,
-                self.settings,
-                self.fasteners,
-            )
-            return Specimen(
-                specimen_id, inputs | exclusions(inputs, settings.evaluation, self.excludable), settings, row
-            )
-        except ValueError as error:
-            where = f"{self.table.name}, line {row.line}" if row else SETTINGS_NAME
-            return Specimen(specimen_id, {}, self.settings, row, f"{where}: {error}.")
+        values, notices = dict(row.values) if row else {}, []
+        where = f"{self.table.name}, {row.place}" if row else SETTINGS_NAME
+        while True:
+            try:
+                inputs, settings = gather_inputs(
+                    ids, subfolder, self.folder.name, values | on_top, self.settings, self.fasteners
+                )
+                inputs |= exclusions(inputs, settings.evaluation, self.excludable)
+            except ContradictionError as error:
+                culprits = [name for name in error.names if name in values and name not in on_top]
+                if not culprits:
+                    return Specimen(specimen_id, {}, self.settings, row, f"{where}: {error}.")
+                notices.append(f"{where}: {error}. {set_aside(values, culprits)}")
+                continue
+            inputs["series"] = self.spellings.get(plain(inputs["series"]), inputs["series"])
+            return Specimen(specimen_id, inputs, settings, row, notices=tuple(notices))
 
 
 def load_campaign(folder: CampaignFolder, settings_file: Path | None = None) -> Campaign:
@@ -158,6 +163,7 @@ def load_campaign(folder: CampaignFolder, settings_file: Path | None = None) -> 
             campaign.ignored[path] = reason
         else:
             campaign.logs.append(log_file(campaign, path))
+    _pass_over_exported_workbooks(campaign)
     campaign.corrections = corrections_of(
         corrections_name, corrections_file, campaign.log_ids, campaign.excludable
     )
@@ -166,13 +172,50 @@ def load_campaign(folder: CampaignFolder, settings_file: Path | None = None) -> 
             row.values["fastener"] = _fastener(
                 campaign, row.values.get("fastener") or next(iter(campaign.fasteners))
             )
-    for log in (log for log in campaign.logs if log.fastener is None):
-        campaign._stems[plain(PurePosixPath(log.path).stem)].add(lookup_key(log.id))
-    for row in campaign.table.rows:
-        campaign._rows[lookup_key(_without_suffix(row.id))].append(row)
-        campaign._rows[f"{plain(row.id).rpartition('/')[0]}/"].append(row)
+    _match(campaign)
     _check_column_names(campaign)
     return campaign
+
+
+def _pass_over_exported_workbooks(campaign: Campaign) -> None:
+    """Machines often write each test twice, as text and as a workbook."""
+    texts = {
+        (log.fastener, lookup_key(log.id)): log for log in campaign.logs if not is_workbook_name(log.path)
+    }
+    for log in campaign.logs:
+        if is_workbook_name(log.path) and (text := texts.get((log.fastener, lookup_key(log.id)))):
+            campaign.ignored[log.path] = (
+                f"The text export of the same name, {text.path}, is read in its place."
+            )
+    campaign.logs = [log for log in campaign.logs if log.path not in campaign.ignored]
+
+
+def _match(campaign: Campaign) -> None:
+    """Gives each log its row, and each series one spelling."""
+
+    def sheets_of(path: str) -> list[str]:
+        return sheet_names(campaign.folder.path / path) if is_workbook_name(path) else []
+
+    campaign.specimen_folders = in_specimen_folders(campaign.log_ids, campaign.settings.series)
+    logs = [campaign.names_of(log) for log in campaign.logs if log.fastener is None]
+    rows = campaign.table.rows
+    if rows:
+        campaign.matches = match_rows(logs, rows, sheets_of)
+    matched = campaign.matches.rows
+    series = [
+        declared_series(
+            [log.id],
+            log.series_folder,
+            matched[log.path].values if log.path in matched else {},
+            campaign.settings,
+        )
+        for log in logs
+    ]
+    taken = set(matched.values())
+    series += [
+        declared_series([row.id], "", row.values, campaign.settings) for row in rows if row not in taken
+    ]
+    campaign.spellings, campaign.notices = one_spelling(filter(None, series))
 
 
 def log_file(campaign: Campaign, path: str) -> LogFile:
@@ -192,19 +235,17 @@ def _fastener(campaign: Campaign, name: str) -> str:
     return known
 
 
-def _without_suffix(name: str) -> str:
-    """People write a file's name where its ID is asked for."""
-    return name[:-4] if name.casefold().endswith(LOG_SUFFIXES) else name
-
-
 def _table(campaign: Campaign, stem: str, id_column: str, columns: tuple[Column, ...]) -> InputTable:
     found = campaign.folder.named(f"{stem}.csv", f"{stem}.xlsx")
     if len(found) > 1:
         raise SettingsError(f"{' and '.join(found)} both exist, and could disagree. Keep one of them.")
-    return (
-        read_table(campaign.folder.path / found[0], id_column, columns, campaign.settings.encoding)
-        if found
-        else InputTable()
+    if not found:
+        return InputTable()
+    log_names = {
+        plain(PurePosixPath(path).stem) for path in campaign.folder.files if not why_not_a_log(path, [])
+    }
+    return read_table(
+        campaign.folder.path / found[0], id_column, columns, campaign.settings.encoding, log_names
     )
 
 
@@ -212,7 +253,9 @@ def _check_column_names(campaign: Campaign) -> None:
     """Exclusion by a misspelt column would silently exclude nothing."""
     known = [*(column.name for column in INPUTS), *campaign.table.extra_columns]
     for section in (campaign.settings, *campaign.settings.series.values()):
-        unknown = [name for name in section.evaluation.exclude_when if name not in known]
+        unknown = [
+            name for name in section.evaluation.exclude_when if not {name, f"table_{name}"} & set(known)
+        ]
         if unknown:
             name = unknown[0]
             raise SettingsError(

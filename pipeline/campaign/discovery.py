@@ -9,8 +9,15 @@ from pathlib import Path, PurePosixPath
 DEFAULT_CAMPAIGN = "default"
 SETTINGS_NAME = "campaign.toml"
 DESCRIBING_FILES = (SETTINGS_NAME, "specimens.csv", "specimens.xlsx", "fasteners.csv", "fasteners.xlsx")
-LOG_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".asc", ".tra", ".lvm")
+TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".dat", ".asc", ".tra", ".lvm")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+LOG_SUFFIXES = (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
+OTHER_ENDING = f"Only {', '.join(LOG_SUFFIXES)} files are read as logs."
 
+_NEVER_DATA = re.compile(
+    r"\.(jpe?g|png|gif|bmp|tiff?|webp|heic|svg|eps|psd|cr[23]|nef|arw|dng|mp4|mov|avi|mkv|mts|wmv|mp3|wav|m4a|"
+    r"pdf|docx?|odt|rtf|md|tex|html?|pptx?|odp|msg|eml|dwg|dxf|ste?p|lnk|url|py|ipynb|m|r|bat|ps1|sh|exe|typ)"
+)
 _UNSEEN = re.compile(
     r"^[.~]|~$|\.(tmp|temp|part|partial|crdownload|bak|swp)$|^(thumbs\.db|desktop\.ini|__macosx|@eadir)$"
 )
@@ -24,11 +31,15 @@ class CampaignFolder:
     """By path inside the campaign, with slashes. None where a link leads nowhere."""
     unreadable: tuple[str, ...] = ()
     """Folders that could not be listed."""
+    is_loose: bool = False
+    """Whether its files lie in raw_data itself."""
 
     @property
     def has_content(self) -> bool:
         """Whether it holds more than its settings and a README, as a new campaign does."""
-        return any(path.casefold() != SETTINGS_NAME and not _is_readme(path) for path in self.files)
+        return self.is_loose or any(
+            path.casefold() != SETTINGS_NAME and not _is_readme(path) for path in self.files
+        )
 
     def named(self, *names: str) -> list[str]:
         """The files at its top that have one of these names, in any letter case."""
@@ -46,11 +57,15 @@ def find_campaigns(raw_data: Path) -> list[CampaignFolder]:
         names = sorted(entry.name for entry in entries if entry.is_dir() and not is_unseen(entry.name))
     loose = _list(DEFAULT_CAMPAIGN, raw_data, only_folder="fasteners")
     campaigns = [_list(name, raw_data / name) for name in names if name.casefold() != "fasteners"]
-    if any(why_not_a_log(path, []) is None for path in loose.files) or loose.named("specimens.xlsx"):
+    # Settings and tables beside raw_data are listed only so that somebody is told of them.
+    beside = {f"../{name}": stat for name in DESCRIBING_FILES if (stat := _stat(raw_data.parent / name))}
+    if beside or not all(_is_readme(path) or is_photo_or_document(path) for path in loose.files):
         # A folder of that name keeps it, and the loose files make way.
         taken = any(name.casefold() == DEFAULT_CAMPAIGN for name in names)
         name = f"{DEFAULT_CAMPAIGN}-loose" if taken else DEFAULT_CAMPAIGN
-        campaigns.append(CampaignFolder(name, raw_data, loose.files, loose.unreadable))
+        campaigns.append(
+            CampaignFolder(name, raw_data, loose.files | beside, loose.unreadable, is_loose=True)
+        )
     return campaigns
 
 
@@ -73,6 +88,19 @@ def campaign_of(log: Path) -> CampaignFolder:
     return CampaignFolder(DEFAULT_CAMPAIGN, root, {log.relative_to(root).as_posix(): None})
 
 
+def is_photo_or_document(path: str) -> bool:
+    return bool(_NEVER_DATA.fullmatch(PurePosixPath(path).suffix.casefold()))
+
+
+def is_workbook_name(path: str) -> bool:
+    return path.casefold().endswith(WORKBOOK_SUFFIXES)
+
+
+def without_suffix(name: str) -> str:
+    """People write a file's name where its ID is asked for."""
+    return name.rpartition(".")[0] if name.casefold().endswith(LOG_SUFFIXES) else name
+
+
 def _is_readme(path: str) -> bool:
     return PurePosixPath(path).name.casefold().startswith("readme")
 
@@ -87,8 +115,8 @@ def why_not_a_log(path: str, ignore: list[str]) -> str | None:
             fnmatchcase(folded, form) for form in (glob, f"{glob}/*", glob.replace("**/", ""), f"*/{glob}")
         ):
             return f"It matches ignore = '{pattern}'."
-    if file.suffix.casefold() not in LOG_SUFFIXES:
-        return f"Only {', '.join(LOG_SUFFIXES)} files are read as logs."
+    if file.suffix.casefold() not in LOG_SUFFIXES or path.startswith("../"):
+        return OTHER_ENDING
     return None
 
 

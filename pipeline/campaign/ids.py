@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from pipeline.arrays import Row
 from pipeline.inputs import UNDEFINED_ALPHA_DEG
@@ -43,6 +44,7 @@ class SpecimenId:
         return inputs | ({} if alpha_deg == UNDEFINED_ALPHA_DEG else {"alpha_deg": alpha_deg})
 
 
+@lru_cache(maxsize=8192)
 def parse_id(text: str) -> SpecimenId | None:
     if not (match := _ID.fullmatch(text.strip())):
         return None
@@ -57,10 +59,17 @@ def parse_id(text: str) -> SpecimenId | None:
     return SpecimenId(beam, series, number, geometry)
 
 
+@lru_cache(maxsize=8192)
 def plain(text: str) -> str:
     """A name without what Excel and people vary: case, parentheses, leading zeros and the kind of slash."""
     text = unicodedata.normalize("NFC", text).strip().casefold().replace("\\", "/")
     return re.sub(r"(?<![\d.,])0+(?=\d)", "", re.sub("[()]", "", text))
+
+
+def loose_key(text: str) -> str:
+    """Equal for `A_01`, `a-1` and `A1`: only the runs of letters and the numbers count."""
+    runs = re.findall(r"[^\W\d_]+|\d+", re.sub(r"^(\d+)[.,]0+$", r"\1", plain(text)))
+    return " ".join(run.lstrip("0") or "0" for run in runs) or plain(text)
 
 
 def same_specimen(first: str, second: str) -> bool:

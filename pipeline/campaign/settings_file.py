@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from pipeline.campaign.ids import plain
 from pipeline.errors import LogError, SettingsError
-from pipeline.inputs import suggestion
+from pipeline.inputs import INPUTS, suggestion
 from pipeline.logs.table.decoding import read_bytes, to_utf8
 from pipeline.settings import SeriesSettings, Settings
 
@@ -115,9 +115,21 @@ def _value_message(detail: ErrorDetails) -> str:
     key, kind = _key_of(detail), detail["type"]
     if kind == "extra_forbidden":
         name = str(detail["loc"][-1])
-        home = _section_that_has(name)
+        home = _home_of(name, detail["loc"][:-1])
         fix = f"Move it {home}." if home else suggestion(name, _keys_at(detail["loc"][:-1]))
         return f"{key} is not a setting. {fix}"
+    if detail["input"] == "?":
+        return f"{key} is still a ?. Replace it with the value; a number needs no quotes."
+    location = detail["loc"]
+    if kind == "dict_type" and location == ("series",):
+        return "series names the sections of single series here. To give all tests one, move it under [specimen]."
+    if kind == "model_type" and len(location) == 2 and location[0] in ("series", "fasteners"):
+        return f"{key} needs a name in its section's title, as in [{location[0]}.A]."
+    if kind == "value_error" and location[-1] == "specimen":
+        for name in detail["input"]:
+            home = _home_of(name, location[:-1])
+            if home and all(column.name != name for column in INPUTS):
+                return f"{key}.{name} is not an input of a specimen. Move it {home}."
     if kind == "value_error":
         return f"{key}: {detail['msg'].removeprefix('Value error, ')}."
     fix = _TYPE_HINTS.get(kind) or detail["msg"].replace("Input should", "it must")
@@ -144,13 +156,14 @@ def _keys_at(location: tuple[int | str, ...]) -> list[str]:
     return list(model.model_fields)
 
 
-def _section_that_has(key: str) -> str | None:
+def _home_of(key: str, location: tuple[int | str, ...]) -> str | None:
+    """Where a key belongs that stands at this place. Under a series, it stays with that series."""
+    series = f"series.{location[1]}." if len(location) > 1 and location[0] == "series" else ""
+    if any(column.name == key for column in INPUTS):
+        fastener = ", or for one fastener under [fasteners.<name>]" if key in _keys_at(("fasteners",)) else ""
+        return f"under [{series}specimen]{fastener}"
     if key in Settings.model_fields:
         return "to the top of the file, above the first section"
-    sections = {
-        "channels": "channels",
-        "rig": "rig",
-        "evaluation": "evaluation",
-        "fasteners": "fasteners.<name>",
-    }
+    sections = {name: f"{series}{name}" for name in ("channels", "rig", "evaluation")}
+    sections |= {"report": "report", "fasteners": "fasteners.<name>", "fits": "[fits]"}
     return next((f"under [{title}]" for name, title in sections.items() if key in _keys_at((name,))), None)

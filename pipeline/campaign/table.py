@@ -1,35 +1,53 @@
 """The specimen table, and the table of published fastener tests, as typed rows."""
 
-import datetime
-import difflib
-import re
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from pipeline.arrays import Row
-from pipeline.campaign.ids import lookup_key, same_specimen
-from pipeline.campaign.spreadsheet import read_sheet
-from pipeline.columns import Column, split_unit
+from pipeline.campaign import table_cells
+from pipeline.campaign.column_names import Heading
+from pipeline.campaign.ids import lookup_key, parse_id, plain, same_specimen
+from pipeline.campaign.spreadsheet import read_sheets
+from pipeline.campaign.summary_rows import find_summaries
+from pipeline.campaign.table_sheets import Line, TablePart, find_parts
+from pipeline.columns import Column
 from pipeline.errors import LogError, SettingsError
-from pipeline.inputs import as_text, parse_value
-from pipeline.logs.table.numbers import decimal_votes, is_ambiguous, is_missing, parse_number
+from pipeline.inputs import LATER_INPUTS
+from pipeline.wording import some_of
 
-# Spreadsheets often end in such rows, which would count as specimens.
-_SUMMARY_ROW = re.compile(
-    r"(?i)((grand |sub)?total|sum|summe|gesamt|mean|average|avg|mittel(wert)?|mw|moyenne|media|median|"
-    r"min(imum)?|max(imum)?|st(d|andard)?\.? ?dev(iation)?|std|sd|stabw|standardabweichung|cov)\W*"
-)
+_RESERVED = {"excluded", "excluded_quantities", "series_declared", "core_mm"}
+"""A specimen's inputs gain these names, so the lab's own columns make way."""
 
 
-@dataclass
+@dataclass(eq=False)
 class TableRow:
     line: int
     id: str
     values: Row
     """Without its empty cells."""
     fault: str | None = None
+    sheet: str = ""
+    """Empty unless the table has several."""
+    unread: dict[str, str] = field(default_factory=dict)
+    """By column, why its cell is not used."""
+    shares_id: bool = False
+    """Whether the numbers start again in each series or sheet."""
+    grouped_by: str = "series"
+
+    @property
+    def group(self) -> str:
+        return self.values.get(self.grouped_by) or self.sheet
+
+    @property
+    def specimen_id(self) -> str:
+        return f"{self.group}/{self.id}" if self.shares_id else self.id
+
+    @property
+    def place(self) -> str:
+        return f"sheet {self.sheet}, line {self.line}" if self.sheet else f"line {self.line}"
 
 
 @dataclass
@@ -39,197 +57,212 @@ class InputTable:
     extra_columns: dict[str, bool] = field(default_factory=dict)
     """The user's own columns, and whether each is numeric."""
     notices: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """On how it was read, with nothing to do."""
 
 
-def read_table(path: Path, id_column: str, columns: tuple[Column, ...], code_page: str | None) -> InputTable:
-    """A wrong cell spoils only its row. What puts the whole table in doubt raises SettingsError."""
+@dataclass(frozen=True)
+class _Body:
+    """A sheet's tests."""
+
+    part: TablePart
+    label: str
+    lines: list[Line]
+    mark: str | None
+    headings: list[Heading]
+
+
+def read_table(
+    path: Path,
+    id_column: str,
+    columns: tuple[Column, ...],
+    code_page: str | None,
+    log_names: Collection[str] = (),
+) -> InputTable:
+    """What puts the whole table in doubt raises SettingsError. A row named as in `log_names` is a test."""
     try:
-        cells, at, separator = read_sheet(path, lambda row: id_column in map(_plain_header, row), code_page)
+        sheets = read_sheets(path, code_page)
     except LogError as error:
         raise SettingsError(f"{path.name}: {error}") from None
-    if at < 0:
-        raise SettingsError(
-            f"{path.name}: it has no column {id_column}. Write that above the column of the IDs."
+    parts, notices = find_parts(path.name, sheets, id_column, columns)
+    table = InputTable(path.name, notices=notices)
+    if encoding := sheets[0].doubtful_encoding:
+        table.notices.append(
+            f"{path.name}: its code page is not certain, and is taken as {encoding}. If its text looks right, write "
+            f'encoding = "{encoding}" at the top of campaign.toml; else name the right one there.'
         )
-    known = {column.name.casefold(): column for column in (Column(id_column, "", "", "text"), *columns)}
-    names = [
-        known[plain].name if (plain := _plain_header(cell)) in known else as_text(cell) for cell in cells[at]
+    bodies = [
+        _body(table, part, part.sheet.name if len(parts) > 1 else "", id_column, log_names) for part in parts
     ]
-    if twice := [name for name, count in Counter(map(str.casefold, names)).items() if name and count > 1]:
-        raise SettingsError(f"{path.name}: the column {twice[0]} stands twice. Remove or rename one.")
-    body = [
-        (line, row)
-        for line, row in enumerate(cells[at + 1 :], at + 2)
-        if any(cell != "" for cell in row) and row != cells[at]
-    ]
-    by_name = {column.name: column for column in known.values()}
-    numeric = [
-        index for index, name in enumerate(names) if name not in by_name or by_name[name].type == "number"
-    ]
-    mark = _decimal_mark(path.name, body, names, numeric, by_name, separator)
-    table = InputTable(path.name)
-    for index, name in enumerate(names):
-        if name and name not in by_name:
-            filled = [row[index] for _, row in body if index < len(row) and not is_missing(str(row[index]))]
-            table.extra_columns[name] = bool(filled) and all(_is_plain_number(cell, mark) for cell in filled)
-            table.notices += _misspelt(
-                path.name, name, [column.name for column in columns if column.name not in names]
-            )
-    for line, row in body:
-        if parsed := _row(table, line, row, names, id_column, by_name, mark, whole_rows=bool(separator)):
-            table.rows.append(parsed)
-    _mark_repeats(table)
+    table.extra_columns = _own_columns(bodies)
+    for body in bodies:
+        table.rows += [_row(table, body, line) for line in body.lines]
+    if id_column == "test_id":
+        table.rows = [replace(row, grouped_by="fastener") for row in table.rows]
+    _report_unread_cells(table)
+    _join_repeats(
+        table, {body.label: {(each.own_name, each.ours) for each in body.headings} for body in bodies}
+    )
+    table.notices, table.notes = list(dict.fromkeys(table.notices)), list(dict.fromkeys(table.notes))
     return table
 
 
-def _plain_header(cell: Any) -> str:
-    text = (
-        str(cell).casefold().replace("³", "3").replace("²", "2").replace("%", "percent").replace("°", "deg")
-    )
-    return re.sub(r"[\W_]+", "_", text.replace("n/mm", "n_per_mm")).strip("_")
-
-
-def _misspelt(file: str, name: str, absent: list[str]) -> list[str]:
-    plain = _plain_header(name)
-    stems = {split_unit(known)[0].casefold(): known for known in absent}
-    close = difflib.get_close_matches(plain, [known.casefold() for known in absent], n=1, cutoff=0.88)
-    meant = (
-        stems.get(plain)
-        or stems.get(re.sub("_(kn|cm|m|nm)$", "", plain))
-        or next((known for known in absent if [known.casefold()] == close), None)
-    )
-    return (
-        [
-            f"{file}: the column {name} is passed through unused. If it means {meant}, rename it and mind the unit."
-        ]
-        if meant
-        else []
-    )
-
-
-def _decimal_mark(
-    file: str,
-    body: list[tuple[int, list[Any]]],
-    names: list[str],
-    numeric: list[int],
-    known: dict[str, Column],
-    separator: str,
-) -> str:
-    texts = [
-        (line, names[at], row[at])
-        for line, row in body
-        for at in numeric
-        if at < len(row) and isinstance(row[at], str)
-    ]
-    for among in ([each for each in texts if each[1] in known], texts):
-        votes = decimal_votes(cell for _, _, cell in among)
-        if votes["."] != votes[","]:
-            return max(votes, key=votes.__getitem__)
-    for line, name, cell in texts:
-        if name in known and is_ambiguous(cell) and not (separator == "," and "." in cell):
-            raise SettingsError(
-                f"{file}: in line {line}, {name} is '{cell}', which may have a decimal mark or a thousands mark. "
-                "Write the numbers without thousands marks, add a decimal to one, or save the table as .xlsx."
-            )
-    return "."
-
-
-def _number(cell: Any, mark: str) -> Any:
-    """The cell as a number where it is one, else as it is."""
-    if not isinstance(cell, str):
-        return cell
-    # A cell that can be read with only one mark is safe, whichever the others have.
-    found = parse_number(cell, mark)
-    found = parse_number(cell, "," if mark == "." else ".") if found is None else found
-    return cell if found is None else found
-
-
-def _is_plain_number(cell: Any, mark: str) -> bool:
-    is_code = isinstance(cell, str) and re.match(r"0\d|\d{16}|\d+[dD]\d", cell)
-    return not is_code and not isinstance(cell, bool) and isinstance(_number(cell, mark), int | float)
-
-
-def _row(
-    table: InputTable,
-    line: int,
-    cells: list[Any],
-    names: list[str],
-    id_column: str,
-    known: dict[str, Column],
-    mark: str,
-    *,
-    whole_rows: bool,
-) -> TableRow | None:
-    values: Row = {}
-    faults = []
-    if whole_rows and any(cells[len(names) :]):
-        faults.append("it has more cells than the header; put text that holds the separator in quotes")
-    for name, cell in zip(names, cells, strict=False):
-        column = known.get(name)
-        is_number = column.type == "number" if column else table.extra_columns.get(name, False)
-        if (
-            not name
-            or cell == ""
-            or (
-                (
-                    is_number
-                    or (column and name != id_column and "none" not in column.choices and name != "series")
-                )
-                and is_missing(str(cell))
-            )
-        ):
-            continue
-        if isinstance(cell, datetime.date | datetime.time):
-            if column:
-                faults.append(
-                    f"Excel has turned {name} into a date; format the column as text and type it again"
-                )
-            cell = cell.isoformat().removesuffix("T00:00:00")
-        if is_number:
-            cell = _number(
-                re.sub(r"\s*%$", "", cell) if name.endswith("_percent") and isinstance(cell, str) else cell,
-                mark,
-            )
-        try:
-            values[name] = (
-                parse_value(column, cell) if column else float(cell) if is_number else as_text(cell)
-            )
-        except ValueError as error:
-            if name == "moisture_percent" and isinstance(cell, int | float):
-                # A slip in weighing says nothing against the test's own results.
-                table.notices.append(
-                    f"{table.name}, line {line}: a moisture of {cell:g} % cannot be, and is not used."
-                )
-            else:
-                faults.append(str(error))
-    if id_column not in values:
-        table.notices.append(f"{table.name}: line {line} has no {id_column} and is not used.")
-        return None
-    if _SUMMARY_ROW.fullmatch(values[id_column]):
+def _body(
+    table: InputTable, part: TablePart, label: str, id_column: str, log_names: Collection[str]
+) -> _Body:
+    table.notices += [f"{table.name}: {notice}" for notice in part.headings.notices]
+    table.notes += [f"{table.name}: {note}" for note in part.headings.notes]
+    where = f"{table.name}, sheet {label}" if label else table.name
+    if nameless := [f"line {line.number}" for line in part.lines if not line.id]:
+        table.notices.append(f"{where}: without a {id_column}, and so not used: {some_of(nameless)}.")
+    lines = [line for line in part.lines if line.id]
+    series_at = [each.index for each in part.headings.columns if each.ours and each.ours.name == "series"]
+    series = {plain(table_cells.cell_text(line.cells[index])) for line in lines for index in series_at}
+    summaries = find_summaries([line.id for line in lines], series)
+    summaries = {at for at in summaries if plain(lines[at].id) not in log_names}
+    if summaries:
+        named = some_of([f"line {lines[at].number} ({lines[at].id})" for at in sorted(summaries)])
         table.notices.append(
-            f"{table.name}: line {line} ({values[id_column]}) looks like a summary and is not used. "
-            "If it is a test, rename it."
+            f"{where}: taken for a summary, and not used: {named}. If one is a test, rename it."
         )
-        return None
-    fault = f"{table.name}, line {line}: {'; '.join(faults)}." if faults else None
-    return TableRow(
-        line,
-        values.pop(id_column),
-        {name: value for name, value in values.items() if value is not None},
-        fault,
+    lines = [line for at, line in enumerate(lines) if at not in summaries]
+    body = _Body(part, label, lines, _decimal_mark(where, part, lines), [])
+    return replace(body, headings=[_checked(table, body, heading) for heading in part.headings.columns])
+
+
+def _decimal_mark(where: str, part: TablePart, lines: list[Line]) -> str | None:
+    numeric = [each for each in part.headings.columns if each.ours and each.ours.type == "number"]
+    own = [each for each in part.headings.columns if not each.ours]
+    ours = [(line, each) for line in lines for each in numeric]
+    mark = table_cells.decimal_mark(
+        [line.cells[each.index] for line, each in ours],
+        [line.cells[each.index] for line in lines for each in own],
     )
+    for line, each in ours:
+        assert each.ours
+        cell, may_be_own = line.cells[each.index], each.own_name or each.ours.name in LATER_INPUTS
+        if not may_be_own and table_cells.is_doubtful(cell, mark, part.sheet.separator):
+            raise SettingsError(
+                f"{where}: in line {line.number}, {each.ours.name} is '{cell}', which may have a decimal mark or a "
+                "thousands mark. Write the numbers without thousands marks, add a decimal to one, or save the "
+                "table as .xlsx."
+            )
+    return mark
 
 
-def _mark_repeats(table: InputTable) -> None:
-    seen: dict[str, list[TableRow]] = {}
-    for row in list(table.rows):
-        earlier = seen.setdefault(lookup_key(row.id), [])
-        twin = next((other for other in earlier if same_specimen(other.id, row.id)), None)
-        if twin is None:
-            earlier.append(row)
+def _checked(table: InputTable, body: _Body, heading: Heading) -> Heading:
+    """A lab may have used a name before we did. Where the cells are not ours, the column stays its own."""
+    if heading.own_name.casefold() in _RESERVED:
+        return replace(heading, own_name=f"table_{heading.own_name}")
+    if heading.own_name or not heading.ours or heading.ours.name not in LATER_INPUTS:
+        return heading
+    faults, values = [], []
+    for line in body.lines:
+        try:
+            values.append(_our_value(body, heading, line))
+        except ValueError as error:
+            faults.append(str(error))
+    if not faults:
+        return heading
+    own_name = f"table_{heading.ours.name}"
+    if len(faults) <= sum(value is not None for value in values):
+        return replace(heading, own_name=own_name)
+    table.notices.append(
+        f"{table.name}: {faults[0]}. The column is taken as your own, and passes through as {own_name}. If it "
+        "is, give it that name."
+    )
+    return Heading(heading.index, own_name)
+
+
+def _own_columns(bodies: list[_Body]) -> dict[str, bool]:
+    verdicts: dict[str, list[bool]] = defaultdict(list)
+    for body in bodies:
+        for heading in body.headings:
+            if heading.own_name:
+                cells = [line.cells[heading.index] for line in body.lines]
+                filled = [cell for cell in cells if not table_cells.lacks_a_number(cell)]
+                verdicts[heading.own_name] += [
+                    table_cells.is_plain_number(cell, body.mark) for cell in filled
+                ]
+    return {name: bool(each) and all(each) for name, each in verdicts.items()}
+
+
+def _our_value(body: _Body, heading: Heading, line: Line) -> Any:
+    cell, sheet = line.cells[heading.index], body.part.sheet
+    if heading.ours and heading.ours.name in ("series", "fastener"):
+        cell = sheet.shown.get((line.number - 1, heading.index), cell)
+    return table_cells.our_value(heading, cell, body.mark, sheet.separator)
+
+
+def _row(table: InputTable, body: _Body, line: Line) -> TableRow:
+    row, values = TableRow(line.number, line.id, {}, sheet=body.label), {}
+    if body.part.sheet.separator and any(line.cells[body.part.width :]):
+        row.fault = (
+            f"{table.name}, {row.place}: it has more cells than the header; put text that holds the separator "
+            "in quotes."
+        )
+        return row
+    for heading in body.headings:
+        if name := heading.own_name:
+            cell = line.cells[heading.index]
+            values[name] = table_cells.own_value(cell, body.mark, is_numeric=table.extra_columns[name])
+        if heading.ours:
+            try:
+                values[heading.ours.name] = _our_value(body, heading, line)
+            except ValueError as error:
+                row.unread[heading.ours.name] = str(error)
+    row.values = {name: value for name, value in values.items() if value is not None}
+    return row
+
+
+def _report_unread_cells(table: InputTable) -> None:
+    by_column: dict[str, list[TableRow]] = defaultdict(list)
+    for row in table.rows:
+        for name in row.unread:
+            by_column[name].append(row)
+    for name, (first, *others) in by_column.items():
+        more = f", nor are the unreadable ones in {some_of([row.place for row in others])}" if others else ""
+        table.notices.append(
+            f"{table.name}, {first.place}: {first.unread[name]}. That value is not used{more}."
+        )
+
+
+def _join_repeats(table: InputTable, columns: dict[str, Any]) -> None:
+    """Rows of one ID are one specimen, unless they belong to different series. `columns` are each sheet's."""
+    seen: dict[str, list[TableRow]] = defaultdict(list)
+    kept = []
+    for row in table.rows:
+        namesakes = [other for other in seen[lookup_key(row.id)] if same_specimen(other.id, row.id)]
+        twins = [other for other in namesakes if not _are_apart(other, row, columns)]
+        if len(twins) == 1:
+            _join(table, twins[0], row)
             continue
-        table.rows.remove(row)
-        if twin.values == row.values:
-            table.notices.append(f"{table.name}: line {row.line} repeats line {twin.line} and is not used.")
-        else:
-            twin.fault = f"{table.name}: lines {twin.line} and {row.line} both describe {row.id}. Remove or rename one."
+        for each in (*namesakes, row) if namesakes else ():
+            each.shares_id = True
+        seen[lookup_key(row.id)].append(row)
+        kept.append(row)
+    table.rows = kept
+
+
+def _are_apart(first: TableRow, second: TableRow, columns: dict[str, Any]) -> bool:
+    if parse_id(first.id):
+        return False
+    if first.grouped_by in first.values and second.grouped_by in second.values:
+        return plain(first.group) != plain(second.group)
+    # Sheets of one form list different specimens, and sheets of different forms add to the same.
+    return first.sheet != second.sheet and columns[first.sheet] == columns[second.sheet]
+
+
+def _join(table: InputTable, first: TableRow, second: TableRow) -> None:
+    shared = first.values.keys() & second.values.keys()
+    agree = all(plain(str(first.values[name])) == plain(str(second.values[name])) for name in shared)
+    if first.values == second.values:
+        table.notices.append(f"{table.name}: {second.place} repeats {first.place} and is not used.")
+    elif agree and first.sheet != second.sheet:
+        first.values = second.values | first.values
+        first.unread |= second.unread
+    else:
+        first.fault = (
+            f"{table.name}: {first.place} and {second.place} both describe {second.id}. Remove or rename one, or "
+            "give each its series."
+        )

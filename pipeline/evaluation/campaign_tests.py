@@ -1,23 +1,28 @@
 """The tests that a campaign's logs and tables give, before any statistics."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import pyarrow as pa
 
 from pipeline.arrays import Row
-from pipeline.campaign.campaign import Campaign, LogFile
-from pipeline.campaign.discovery import SETTINGS_NAME
+from pipeline.campaign.campaign import LogFile, Specimen
+from pipeline.campaign.discovery import OTHER_ENDING, SETTINGS_NAME
 from pipeline.campaign.ids import natural_order, plain
+from pipeline.campaign.specimen_inputs import ContradictionError, set_aside
+from pipeline.campaign.stray_files import stray_notices
 from pipeline.campaign.table import InputTable, TableRow
 from pipeline.curve.results import CurveResult
+from pipeline.evaluation import leftovers
 from pipeline.evaluation.corrections_record import LoggedTest, RecordedCorrection, record_corrections
 from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest, LogOutcome
-from pipeline.evaluation.outdated_logs import CampaignLogs, FileVerdict
+from pipeline.evaluation.outdated_logs import CampaignLogs, FileVerdict, has_own_results, is_no_log
 from pipeline.evaluation.result_rows import fastener_row, specimen_row
-from pipeline.inputs import FASTENER_RESULTS, OWN_RESULTS
+from pipeline.inputs import FASTENER_RESULTS
 from pipeline.results.parquet import to_table, typed_table
 from pipeline.settings import Evaluation
+from pipeline.wording import some_of
 
 
 @dataclass(frozen=True)
@@ -78,39 +83,68 @@ class _Gatherer:
     def __init__(self, logs: CampaignLogs) -> None:
         self.logs, self.campaign = logs, logs.campaign
         self.found = CampaignTests(logs, logs.outcomes())
-        self.matched: set[int] = set()
-        """The identities of the table rows that belong to a log."""
+        self.matched: set[TableRow | None] = set()
+        """The table rows that belong to a log."""
+        self.described: list[Specimen] = []
+        """The specimens of the logs."""
+        self.unmatched: dict[str, list[TableRow]] = defaultdict(list)
+        """By table, the rows that have neither a log nor a result."""
         self.logged: dict[str, LoggedTest] = {}
+        self.only_published = any(map(has_own_results, self.campaign.table.rows)) and not any(
+            log.fastener is None and not is_no_log(log, self.found.outcomes.get(log, LogOutcome()))
+            for log in self.campaign.logs
+        )
 
     def gather(self) -> CampaignTests:
         campaign, found = self.campaign, self.found
         for path, reason in campaign.ignored.items():
             found.files.append(SeenFile(path, None, "ignored", reason))
         for log in campaign.logs:
-            if log.fastener is None:
-                self.matched.add(id(campaign.specimen(log).row))
-            if log in self.logs.passed_over:
-                self._add_file(log.path, self.logs.passed_over[log])
-            else:
-                outcome = found.outcomes[log]
-                self._add_file(log.path, self._add_log(log, outcome), outcome.sha256)
+            outcome = found.outcomes.get(log, LogOutcome())
+            verdict = self.logs.passed_over.get(log) or self._add_log(log, outcome)
+            self._add_file(log.path, verdict, outcome.sha256)
+            if is_no_log(log, outcome):
+                continue
+            self.matched.add(campaign.matches.rows.get(log.path))
+            if not outcome.connection_tests:
+                # The rows of a refused log wait for it, and are not left over.
+                self.matched.update(campaign.matches.parts.get(log.path, {}).values())
         self._add_table(
             campaign.table,
-            [self._add_published_specimen(row) for row in campaign.table.rows if id(row) not in self.matched],
+            [self._add_published_specimen(row) for row in campaign.table.rows if row not in self.matched],
         )
         tests = campaign.fastener_table
         self._add_table(
-            tests, [self._add_published_test(row) for row in tests.rows if id(row) not in self.matched]
+            tests, [self._add_published_test(row) for row in tests.rows if row not in self.matched]
         )
         for path in campaign.folder.named(SETTINGS_NAME):
             self._add_file(path, FileVerdict("evaluated"))
         self._add_corrections()
-        found.notices += _unused_settings(campaign, found.specimens) + _copies(found.specimens)
+        self._add_leftovers()
         found.specimens.sort(
             key=lambda row: (natural_order(row["series"]), natural_order(row["specimen_id"]))
         )
         found.files.sort(key=lambda file: file.path)
         return found
+
+    def _add_leftovers(self) -> None:
+        campaign, found = self.campaign, self.found
+        unread = [path for path, reason in campaign.ignored.items() if reason == OTHER_ENDING]
+        found.notices += [
+            *leftovers.logs_without_row(campaign, self.described),
+            *stray_notices(campaign.folder, unread, [log.path for log in campaign.logs]),
+            *campaign.notices,
+            *leftovers.doubtful_folders(campaign, found.specimens),
+            *leftovers.unused_settings(campaign, found.specimens),
+            *leftovers.copies(found.specimens),
+        ]
+        passed_over = [log.path for log, outcome in found.outcomes.items() if is_no_log(log, outcome)]
+        if passed_over and not (found.specimens or found.fasteners or found.notices):
+            found.notices.append(
+                f"No curve was found in {some_of(passed_over)}, and there is no other log. Export the force and "
+                "the displacement as columns, with their names and units above them."
+            )
+        found.notices = list(dict.fromkeys(found.notices))
 
     def _add_corrections(self) -> None:
         found = self.found
@@ -131,6 +165,10 @@ class _Gatherer:
         )
 
     def _add_log(self, log: LogFile, outcome: LogOutcome) -> FileVerdict:
+        if is_no_log(log, outcome):
+            if outcome.cause == "table":
+                self.found.notices.append(f"{log.path}: {outcome.error}")
+            return FileVerdict("ignored", outcome.error)
         if outcome.error is not None:
             return FileVerdict("rejected", outcome.error)
         faults = [self._add_specimen(log, outcome.sha256, test) for test in outcome.connection_tests]
@@ -141,8 +179,10 @@ class _Gatherer:
 
     def _add_specimen(self, log: LogFile, sha256: str | None, test: ConnectionTest) -> str | None:
         specimen = self.campaign.specimen(log, test.part)
-        self.matched.add(id(specimen.row))
+        self.matched.add(specimen.row)
         if not specimen.fault:
+            self.described.append(specimen)
+            self.found.notices += specimen.notices
             self.found.specimens.append(specimen_row(self.campaign, specimen, log.path, sha256, test))
             self.found.rules[specimen.inputs["series"]] = specimen.settings.evaluation
             self.found.curve_results[specimen.id] = test.result
@@ -158,7 +198,7 @@ class _Gatherer:
             if row.values.get("fastener", log.fastener) == log.fastener
         )
         row = next((row for row in rows if plain(row.id) in names), TableRow(0, test_id, {}))
-        self.matched.add(id(row))
+        self.matched.add(row)
         fault = self._add_test_row(
             row, test_id, log.path, sha256, row.values | {"fastener": log.fastener}, test
         )
@@ -175,75 +215,54 @@ class _Gatherer:
         given: Row,
         test: FastenerTest | None,
     ) -> str | None:
+        if row.fault:
+            return row.fault
         try:
-            if not row.fault:
-                self.found.fasteners.append(fastener_row(self.campaign, test_id, source, sha256, given, test))
-        except ValueError as error:
-            return f"{self.campaign.fastener_table.name}, line {row.line}: {error}."
-        return row.fault
+            result = fastener_row(self.campaign, test_id, source, sha256, given, test)
+        except ContradictionError as error:
+            given = dict(given)
+            where = f"{self.campaign.fastener_table.name}, {row.place}"
+            self.found.notices.append(f"{where}: {error}. {set_aside(given, ['exclude'])}")
+            result = fastener_row(self.campaign, test_id, source, sha256, given, test)
+        self.found.fasteners.append(result)
+        return None
 
     def _add_published_specimen(self, row: TableRow) -> str | None:
         specimen, table = self.campaign.specimen_without_log(row), self.campaign.table
         if specimen.fault:
             return specimen.fault
-        if row.values.keys() & {column.name for column in OWN_RESULTS} or specimen.inputs["excluded"]:
+        # Among published results, an excluded test may have none. Beside logs, it has missed its log.
+        is_listed = specimen.inputs["excluded"] and self.only_published
+        if has_own_results(row) or is_listed:
+            self.found.notices += specimen.notices
             self.found.specimens.append(
                 specimen_row(self.campaign, specimen, table.name, self.logs.files.sha256[table.name])
             )
             self.found.rules[specimen.inputs["series"]] = specimen.settings.evaluation
         else:
-            table.notices.append(_unmatched(table, row))
+            self.unmatched[table.name].append(row)
         return None
 
     def _add_published_test(self, row: TableRow) -> str | None:
         table = self.campaign.fastener_table
         if not row.fault and not row.values.keys() & {column.name for column in FASTENER_RESULTS}:
-            table.notices.append(_unmatched(table, row))
+            self.unmatched[table.name].append(row)
             return None
         if not row.fault and "fastener" not in row.values:
-            return f"{table.name}, line {row.line}: it names no fastener. Add the column fastener."
+            return f"{table.name}, {row.place}: it names no fastener. Add the column fastener."
         return self._add_test_row(
-            row, row.id, table.name, self.logs.files.sha256[table.name], row.values, None
+            row, row.specimen_id, table.name, self.logs.files.sha256[table.name], row.values, None
         )
 
     def _add_table(self, table: InputTable, results: list[str | None]) -> None:
         if table.name:
             faults = list(filter(None, results))
             status = "rejected" if faults else "evaluated"
-            self._add_file(table.name, FileVerdict(status, "\n".join(faults or table.notices)))
-            self.found.notices += table.notices
-
-
-def _unmatched(table: InputTable, row: TableRow) -> str:
-    return (
-        f"{table.name}, line {row.line}: {row.id} matches no log and has no result of its own. Check its "
-        "spelling against the file's name."
-    )
-
-
-def _unused_settings(campaign: Campaign, specimens: list[Row]) -> list[str]:
-    series = {plain(row["series"]) for row in specimens}
-    notices = [
-        f"{SETTINGS_NAME}: [series.{name}] matches no series. Check its spelling."
-        for name in campaign.settings.series
-        if plain(name) not in series
-    ]
-    unknown = {row["fastener"] for row in specimens if "fastener" in row} - campaign.fasteners.keys()
-    if campaign.fasteners:
-        notices += [
-            f"The fastener {name} is neither under [fasteners] nor tested. Check its spelling."
-            for name in sorted(unknown)
-        ]
-    return notices
-
-
-def _copies(specimens: list[Row]) -> list[str]:
-    """One export saved under two names counts one test twice."""
-    sources: dict[str, set[str]] = {}
-    for row in specimens:
-        sources.setdefault(row["sha256"], set()).add(row["source"])
-    return [
-        f"{' and '.join(sorted(paths)[:5])} have the same content, and count as separate tests. Remove any copy."
-        for paths in sources.values()
-        if len(paths) > 1
-    ]
+            ids = [*(each.id for each in self.described), *self.campaign.log_ids.values()]
+            notices = table.notices + leftovers.rows_without_log(
+                table,
+                self.unmatched[table.name],
+                list(dict.fromkeys(ids)) if table is self.campaign.table else [],
+            )
+            self._add_file(table.name, FileVerdict(status, "\n".join(faults or notices + table.notes)))
+            self.found.notices += notices

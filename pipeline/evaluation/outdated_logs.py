@@ -6,7 +6,9 @@ from pathlib import Path
 
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile, load_campaign
+from pipeline.campaign.discovery import is_workbook_name
 from pipeline.campaign.ids import lookup_key, same_specimen
+from pipeline.campaign.table import TableRow
 from pipeline.errors import ResultsError, SettingsError
 from pipeline.evaluation.fingerprint import HashedFolder
 from pipeline.evaluation.log_setup import LogSetup
@@ -45,9 +47,9 @@ class CampaignLogs:
     @property
     def is_empty(self) -> bool:
         campaign = self.campaign
-        result_names = {column.name for column in OWN_RESULTS}
-        own_results = any(row.fault or row.values.keys() & result_names for row in campaign.table.rows)
-        return not (campaign.logs or own_results or campaign.fastener_table.rows)
+        logs = [log for log in campaign.logs if not is_no_log(log, self.up_to_date.get(log, LogOutcome()))]
+        own_results = any(row.fault or has_own_results(row) for row in campaign.table.rows)
+        return not (logs or own_results or campaign.fastener_table.rows)
 
     def outcomes(self) -> dict[LogFile, LogOutcome]:
         """Of every log that counts, once the outdated ones have been evaluated."""
@@ -61,6 +63,15 @@ class CampaignLogs:
                 )
             outcomes[setup.log] = outcome
         return outcomes
+
+
+def has_own_results(row: TableRow) -> bool:
+    return any(column.name in row.values for column in OWN_RESULTS)
+
+
+def is_no_log(log: LogFile, outcome: LogOutcome) -> bool:
+    """Whether it turned out to be a table of specimens, or a workbook that holds something else."""
+    return outcome.cause == "table" or (outcome.cause == "no_curve" and is_workbook_name(log.path))
 
 
 def find_outdated_logs(

@@ -32,7 +32,7 @@ def sheet_texts(content: bytes, decimal: str | None) -> dict[str, bytes]:
     texts = {}
     try:
         if content.startswith(_ZIP):
-            _refuse_oversize(content)
+            refuse_oversize(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for sheet in book.sheets_metadata:
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible:
@@ -60,7 +60,7 @@ def sheet_names(path: Path) -> list[str]:
         return []
 
 
-def _refuse_oversize(content: bytes) -> None:
+def refuse_oversize(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
         if size > decoding.MAX_FILE_BYTES:

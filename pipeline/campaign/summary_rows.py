@@ -1,0 +1,54 @@
+"""Telling a spreadsheet's means and deviations from its tests."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+from pipeline.campaign.ids import plain
+
+_STATISTIC = re.compile(
+    r"\b((grand |sub)?total|(zwischen|gesamt)?summe|gesamt|mean|average|(\w+)?mittel(wert\w*)?|durchschnitt\w*|"
+    r"moyenne|median\w*|minimum|maximum|(kleinst|grösst|mindest|höchst)wert|st(d|andard)?\.? ?(dev|abw)\w*|"
+    r"stabw\w*|streuung|varian[cz]e?|variation\w*|var\.? ?koeff\w*|[ée]cart.type|quantil\w*|fra[ck]til\w*|"
+    r"per[cz]entil\w*|char(\.|a[ck]teristi\w+)|anzahl|spannweite)(?![^\W_])|平均|標準偏差|标准差|средн"
+)
+# These may as well begin a specimen's name, as in SD-1 or MW 2, so they count only alone or with a series.
+_SHORT = re.compile(
+    r"(sum|avg|mw|media|min|max|std|s\.? ?d|cov|c\.? ?o?\.? ?v|vk|var|count|range|char|x\u0304|x\u0305|"
+    r"x.?(quer|bar|k|m)|[øσμ⌀∅∑]|(5|95) ?%(.?(wert|value))?|[qx] ?0[.,]05)\.?"
+)
+_LETTERS = {"n", "s", "v", "m", "x"}
+
+
+def names_a_summary(name: str, series: Collection[str]) -> bool:
+    """`series` are the table's series, as `plain` gives them."""
+    text = unicodedata.normalize("NFKC", name).casefold().replace("_", " ").strip()
+    if re.search(r"[-./ ]\d+$", text) and not _ends_in_series(text, series):
+        # Numbered like a test, as in Mittel-3.
+        return bool(re.search(r"(quantil|fra[ck]til|per[cz]entil|mittelwert|abw)", text))
+    if _STATISTIC.search(text):
+        return True
+    text = re.sub(r"\s*([\[(]%[\])]|in %|[:=])\s*$", "", text)
+    parts = [part for part in re.split(r"[\s()]+", text) if part]
+    without_series = [part for part in parts if plain(part) not in series and part not in ("serie", "series")]
+    return any(_SHORT.fullmatch(" ".join(each)) for each in (parts, without_series))
+
+
+def _ends_in_series(text: str, series: Collection[str]) -> bool:
+    return any(plain(text).endswith(f" {name}") for name in series)
+
+
+def find_summaries(names: list[str], series: Collection[str]) -> set[int]:
+    """Their places among a sheet's IDs. A lone `n` or `s` is one if it stands next to another."""
+    found = {at for at, name in enumerate(names) if names_a_summary(name, series)}
+    tests = [name for at, name in enumerate(names) if at not in found and _letter(name) not in _LETTERS]
+    are_numbered = sum(any(map(str.isdigit, name)) for name in tests) > len(tests) / 2
+    for at in [*range(len(names)), *reversed(range(len(names)))]:
+        is_beside = found & {at - 1, at + 1} or at == len(names) - 1
+        if _letter(names[at]) in _LETTERS and is_beside and (are_numbered or found & {at - 1}):
+            found.add(at)
+    return found
+
+
+def _letter(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).casefold()

@@ -1,0 +1,144 @@
+"""Notices on what is left over once logs, rows and settings are matched. Each says what to do."""
+
+from collections import defaultdict
+from pathlib import PurePosixPath
+
+from pipeline.arrays import Row
+from pipeline.campaign.campaign import Campaign, Specimen
+from pipeline.campaign.discovery import SETTINGS_NAME, is_workbook_name, without_suffix
+from pipeline.campaign.ids import loose_key, plain
+from pipeline.campaign.series_names import lone_logs
+from pipeline.campaign.table import InputTable, TableRow
+from pipeline.wording import some_of
+
+_MANY_FOLDERS = 3
+"""From so many folders of one log each, they are more likely specimens than series."""
+
+
+def rows_without_log(table: InputTable, rows: list[TableRow], test_ids: list[str]) -> list[str]:
+    """For rows that have no result of their own either. `test_ids` are those of all logs."""
+    namesakes: dict[str, list[str]] = defaultdict(list)
+    for name in test_ids:
+        namesakes[loose_key(name.rpartition("/")[2])].append(name)
+    notices, plain_rows, excluding = [], [], []
+    for row in rows:
+        fitting = namesakes.get(loose_key(without_suffix(row.id)))
+        if fitting:
+            notices.append(
+                f"{table.name}, {row.place}: {row.id} is not used, as it is not clear which test it means. Write "
+                f"its ID in full, as in {some_of(fitting, 3)}, or give its folder's name as its series."
+            )
+        else:
+            (excluding if "exclude" in row.values else plain_rows).append(f"{row.id} ({row.place})")
+    fix = "Check the spelling against the file's name, and that Excel has not made a date or a number of it."
+    if excluding:
+        notices.insert(
+            0,
+            f"{table.name}: an exclusion matches no log, so it excludes nothing: {some_of(excluding)}. {fix}",
+        )
+    if plain_rows:
+        notices.append(
+            f"{table.name}: a row matches no log and has no result of its own: {some_of(plain_rows)}. {fix}"
+        )
+    return notices
+
+
+def logs_without_row(campaign: Campaign, specimens: list[Specimen]) -> list[str]:
+    """`specimens` are those of the logs."""
+    name, notices = campaign.table.name, []
+    if name and (missing := [each.id for each in specimens if each.row is None]):
+        notices.append(
+            f"{name} has no row for {some_of(missing)}, so their series and inputs are not known from it. Add a row with "
+            "that specimen_id, or list the file under ignore in campaign.toml."
+        )
+    rows = [each.row for each in specimens if each.row and not each.inputs["series_declared"]]
+    if rows and any("series" in row.values for row in campaign.table.rows):
+        notices.append(
+            f"{name}: the series is empty for {some_of([row.id for row in rows])}, which so form a series of their "
+            "own. Write the series into every row."
+        )
+    return notices
+
+
+def doubtful_folders(campaign: Campaign, specimens: list[Row]) -> list[str]:
+    """Folders that may be specimens instead of series, and logs that the table moves to another folder's series."""
+    series_of = {
+        row["source"]: plain(row["series"]) for row in specimens if row["source"] in campaign.log_ids
+    }
+    folders = {plain(PurePosixPath(path).parent.as_posix()) for path in series_of}
+    notices, single, moved = [], [], []
+    for group in lone_logs(campaign.log_ids):
+        if len(group) >= _MANY_FOLDERS or group[0].parent.parent.name:
+            paths = [file.as_posix() for file in group if file.as_posix() not in campaign.matches.rows]
+            single += [path for path in paths if series_of.get(path) == plain(path.rpartition("/")[0])]
+    single = [path for path in single if sum(row["source"] == path for row in specimens) == 1]
+    if single:
+        notices.append(
+            f"Each of these logs is alone in its folder, and so a series of one: {some_of(single)}. If the folders "
+            "are specimens, give their series in a specimen table."
+        )
+    if pooled := [
+        path
+        for path in campaign.specimen_folders
+        if path.count("/") == 1 and path not in campaign.matches.rows
+    ]:
+        notices.append(
+            f"The folders of {some_of(sorted(pooled))} are taken as specimens, not as series. Put them into a folder "
+            "for each series, or give their series in a specimen table."
+        )
+    for path, series in series_of.items():
+        folder = plain(PurePosixPath(path).parent.as_posix())
+        if series != folder and series in folders and folder in series_of.values():
+            moved.append(path)
+    if moved:
+        notices.append(
+            f"{some_of(moved)}: the series in the table or the ID is that of another folder. Check which is right."
+        )
+    return notices
+
+
+def unused_settings(campaign: Campaign, specimens: list[Row]) -> list[str]:
+    settings = campaign.settings
+    series = {plain(row["series"]) for row in specimens} | campaign.spellings.keys()
+    notices = [
+        f"{SETTINGS_NAME}: [series.{name}] matches no series. Check its spelling."
+        for name in settings.series
+        if plain(name) not in series
+    ]
+    unknown = {row["fastener"] for row in specimens if "fastener" in row} - campaign.fasteners.keys()
+    if campaign.fasteners:
+        notices += [
+            f"The fastener {name} is neither under [fasteners] nor tested. Check its spelling."
+            for name in sorted(unknown)
+        ]
+    sections = (settings, *settings.series.values(), *settings.fasteners.values())
+    for cells in dict.fromkeys(tuple(map(str, each.channels.force)) for each in sections):
+        if len(cells) > 1:
+            notices.append(
+                f"{SETTINGS_NAME}: force lists {' and '.join(cells)}, which are averaged. If these load cells share "
+                "the load, every force is too low: write force_sum in place of force."
+            )
+    return notices
+
+
+def copies(specimens: list[Row]) -> list[str]:
+    """One export saved under two names, or once more in a workbook, counts one test twice."""
+    by_content: dict[object, set[str]] = defaultdict(set)
+    by_results: dict[object, set[str]] = defaultdict(set)
+    for row in specimens:
+        by_content[row["sha256"]].add(row["source"])
+        if row["curve_file"]:
+            values = [row.get(name) for name in ("f_max_N", "k_ser_N_per_mm", "energy_Nmm")]
+            by_results[tuple(f"{value:.6g}" if value else None for value in values)].add(row["source"])
+    same = [paths for paths in by_content.values() if len(paths) > 1]
+    notices = [
+        f"{' and '.join(sorted(paths)[:5])} have the same content, and count as separate tests. Remove any copy."
+        for paths in same
+    ]
+    for paths in by_results.values():
+        if len(paths) > 1 and paths not in same and any(map(is_workbook_name, paths)):
+            notices.append(
+                f"{' and '.join(sorted(paths)[:5])} give the same results, and count as separate tests. List any copy "
+                f"under ignore in {SETTINGS_NAME}."
+            )
+    return list(dict.fromkeys(notices))
