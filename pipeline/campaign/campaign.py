@@ -58,6 +58,11 @@ class Specimen:
     notices: tuple[str, ...] = ()
     """On inputs that contradict each other, and are not used."""
 
+    @property
+    def unread_cells(self) -> list[str]:
+        faults = self.row.unread.values() if self.row else []
+        return [f"In the specimen table, {fault}. That value is not used." for fault in faults]
+
 
 @dataclass
 class Campaign:

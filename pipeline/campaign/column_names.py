@@ -30,7 +30,8 @@ _SYNONYMS = {
     "gamma_deg": "γ",
     "alpha_deg": "α",
     "epsilon_deg": "ε",
-    "rho_12_kg_m3": "ρ12 rohdichte12 rohdichteρ12 density12 rohdichte dichte density rho ρ rohdichteρ",
+    "rho_12_kg_m3": "ρ12 rohdichte12 rohdichte12percent rohdichteρ12 density12 density12percent "
+    "densityat12percent rohdichte dichte density rho ρ rohdichteρ",
     "rho_k_kg_m3": "ρk",
     "moisture_percent": "holzfeuchte holzfeuchteu holzfeuchtigkeit feuchte feuchtegehalt moisturecontent mc u",
     "mass_wet_g": "feuchtmasse massefeucht wetmass",

@@ -165,7 +165,7 @@ def _checked(table: InputTable, body: _Body, heading: Heading) -> Heading:
     if not faults:
         return heading
     own_name = f"table_{heading.ours.name}"
-    if len(faults) <= sum(value is not None for value in values):
+    if len(faults) < sum(value is not None for value in values):
         return replace(heading, own_name=own_name)
     table.notices.append(
         f"{table.name}: {faults[0]}. The column is taken as your own, and passes through as {own_name}. If it "
@@ -256,13 +256,14 @@ def _are_apart(first: TableRow, second: TableRow, columns: dict[str, Any]) -> bo
 def _join(table: InputTable, first: TableRow, second: TableRow) -> None:
     shared = first.values.keys() & second.values.keys()
     agree = all(plain(str(first.values[name])) == plain(str(second.values[name])) for name in shared)
-    if first.values == second.values:
+    if first.values == second.values and not (first.fault or second.fault):
         table.notices.append(f"{table.name}: {second.place} repeats {first.place} and is not used.")
-    elif agree and first.sheet != second.sheet:
+    elif agree and first.sheet != second.sheet and not first.fault:
         first.values = second.values | first.values
         first.unread |= second.unread
     else:
-        first.fault = (
+        clash = (
             f"{table.name}: {first.place} and {second.place} both describe {second.id}. Remove or rename one, or "
             "give each its series."
         )
+        first.fault = "\n".join(filter(None, [first.fault, clash]))

@@ -15,9 +15,8 @@ from pipeline.version import program_version
 Stamps = dict[str, dict[str, tuple[int, int]]]
 """For each campaign, its files' sizes and times."""
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _PICTURES = (".jpg", ".jpeg", ".png", ".webp", ".gif", ".bmp", ".tif", ".tiff", ".svg")
-_READ_SUFFIXES = (*LOG_SUFFIXES, ".toml", *_WORKBOOKS, *_PICTURES)
+_READ_SUFFIXES = (*LOG_SUFFIXES, ".toml", *_PICTURES)
 """Files whose content can change the results or the report. Of any other, only the name counts."""
 
 

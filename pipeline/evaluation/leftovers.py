@@ -20,7 +20,9 @@ def rows_without_log(table: InputTable, rows: list[TableRow], test_ids: list[str
     namesakes: dict[str, list[str]] = defaultdict(list)
     for name in test_ids:
         namesakes[loose_key(name.rpartition("/")[2])].append(name)
-    notices, plain_rows, excluding = [], [], []
+    notices = []
+    plain_rows: list[str] = []
+    excluding: list[str] = []
     for row in rows:
         fitting = namesakes.get(loose_key(without_suffix(row.id)))
         if fitting:
@@ -48,7 +50,7 @@ def logs_without_row(campaign: Campaign, specimens: list[Specimen]) -> list[str]
     name, notices = campaign.table.name, []
     if name and (missing := [each.id for each in specimens if each.row is None]):
         notices.append(
-            f"{name} has no row for {some_of(missing)}, so their series and inputs are not known from it. Add a row with "
+            f"{name} has no row for {some_of(missing)}, so it tells nothing of them. Add a row with "
             "that specimen_id, or list the file under ignore in campaign.toml."
         )
     rows = [each.row for each in specimens if each.row and not each.inputs["series_declared"]]
@@ -111,8 +113,9 @@ def unused_settings(campaign: Campaign, specimens: list[Row]) -> list[str]:
             f"The fastener {name} is neither under [fasteners] nor tested. Check its spelling."
             for name in sorted(unknown)
         ]
-    sections = (settings, *settings.series.values(), *settings.fasteners.values())
-    for cells in dict.fromkeys(tuple(map(str, each.channels.force)) for each in sections):
+    channels = [each.channels for each in (settings, *settings.series.values())]
+    channels += [each.channels for each in settings.fasteners.values()]
+    for cells in dict.fromkeys(tuple(map(str, each.force)) for each in channels):
         if len(cells) > 1:
             notices.append(
                 f"{SETTINGS_NAME}: force lists {' and '.join(cells)}, which are averaged. If these load cells share "

@@ -94,7 +94,8 @@ def _connection(
         return [{"specimen_id": specimen.id, **vars(each)} for each in values]
 
     return Inspected(
-        _file(log, digest, test),
+        _file(log, digest, test)
+        | {"notes": [*test.reading.notes, *specimen.notices, *specimen.unread_cells]},
         _whole("specimens", specimen_row(campaign, specimen, log.path, digest, test)),
         curve,
         **{name: rows(getattr(test.result, name)) for name in TABLES_OF_A_TEST},

@@ -14,7 +14,9 @@ from pipeline.settings import Channels
 WORKBOOK = "workbook"
 """Stands in place of a text file's separator."""
 _ID_HEADER = re.compile(rb'(?im)(^|[\t;,])"? ?(specimen|test)_id ?"?([\t;,]|\r?$)')
-_OUR_COLUMN = re.compile(rb"(?i)\b(series|exclude|d_mm|l_e_mm|gamma_deg|rho_12_kg_m3|f_max_N)\b")
+_OUR_COLUMN = re.compile(
+    rb"(?i)\b(series?|exclude|ausschluss|rohdichte|density|holzfeuchte|moisture|d_mm|l_e_mm|gamma_deg|rho_12|f_max_N)"
+)
 _ID_WORD = re.compile(r"(?i)specimen|probe|prüfkörper".encode())
 _HEAD_BYTES = 8192
 
@@ -30,7 +32,7 @@ def read_tables(content: bytes, channels: Channels, code_page: str | None) -> di
             raise _misplaced_table() from None
         raise
     names = [column.name.casefold() for column in table.columns]
-    is_listing = names_results(names) or {"specimen_id", "test_id"} & set(names)
+    is_listing = names_results(names) or _describes_tests("\t".join(names).encode())
     if is_listing and not holds_curve(_without_result_names(table), channels):
         if _describes_tests(to_utf8(content, code_page)[0]):
             raise _misplaced_table()
@@ -78,7 +80,8 @@ def in_sheet(name: str, error: LogError) -> LogError:
 
 def _describes_tests(text: bytes) -> bool:
     head = text[:_HEAD_BYTES]
-    return bool(_ID_HEADER.search(head) or (_ID_WORD.search(head) and _OUR_COLUMN.search(head)))
+    has_both = any(_ID_WORD.search(line) and _OUR_COLUMN.search(line) for line in head.splitlines())
+    return has_both or bool(_ID_HEADER.search(head))
 
 
 def _misplaced_table() -> LogError:

@@ -136,17 +136,6 @@ def test_a_row_without_log_or_result_is_reported(tmp_path):
     assert "baem1" in " ".join(results.manifest["notices"])
 
 
-def test_a_wrong_cell_costs_only_its_specimen(tmp_path):
-    results = results_of(
-        tmp_path,
-        {"a.txt": LOG, "b.txt": simple_log(9000), "specimens.csv": "specimen_id,d_mm\na,eight\nb,8\n"},
-    )
-    assert results.specimens.specimen_id.tolist() == ["b"]
-    assert all(
-        words in " ".join(results.manifest["rejected"]) for words in ("specimens.csv", "line 2", "d_mm")
-    )
-
-
 def test_two_logs_of_one_id(tmp_path):
     files = results_of(
         tmp_path, {f"a/{ID}.txt": LOG, f"b/{ID}.txt": LOG, f"c/{ID}.txt": simple_log(9000)}

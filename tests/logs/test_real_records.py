@@ -1,6 +1,7 @@
 """Exports of real machines, against the facts that come with them."""
 
 import csv
+import json
 import shutil
 
 import pytest
@@ -11,10 +12,11 @@ from pipeline.lab import Lab
 from tests.support import evaluate, write
 
 # What a user would fill in for each ? of the refusal's block.
-UNITS = {
-    "screws8_osb_steel_headerless_offset.txt": ["lbf", "in"],
-    "screws8_osb_steel_headerless_plateau.txt": ["lbf", "in"],
+ANSWERS = {
+    "screws8_osb_steel_headerless_offset.txt": [3, 2, "lbf", "in"],
+    "screws8_osb_steel_headerless_plateau.txt": [3, 2, "lbf", "in"],
     "steel_1045_bar_tension_crosshead.csv": ["N", "m"],
+    "hbm-catman-de.txt": ["LWA_4 CH=45"],
 }
 
 
@@ -29,8 +31,8 @@ def with_the_printed_block(path, folder):
         return evaluate_specimens(path)[0], False
     except LogError as error:
         block = str(error)[str(error).rindex("[channels]") :]
-    for unit in UNITS.get(path.name, []):
-        block = block.replace('"?"', f'"{unit}"', 1)
+    for answer in ANSWERS.get(path.name, ["Ch 1 Weg"]):
+        block = block.replace('"?"', json.dumps(answer), 1)
     return evaluate_specimens(path, write(folder / "campaign.toml", block))[0], True
 
 
@@ -74,3 +76,10 @@ def test_the_first_of_ten_loops(real_logs):
     points, log = evaluate_log(path).points.set_index("point"), read_log(path)
     assert points.force_N[["first_loading_end", "unloading_end"]].tolist() == approx([70.16, 14.2], abs=0.005)
     assert log.force_N[log.time_s < points.time_s["first_loading_end"]].max() <= 70.165
+
+
+@pytest.mark.parametrize("name", ["wall-3BM2C1.csv", "wall-AM1R1.csv", "wall-PM2C1.csv"])
+def test_a_short_japanese_header_and_an_end_of_file_mark(real_logs, tmp_path, name):
+    settings = '[channels]\nforce = "荷重0"\ndisplacement = 3\nunits = { force = "kgf", displacement = "mm" }'
+    log = read_log(real_logs / "cyclic" / name, write(tmp_path / "campaign.toml", settings))
+    assert (log.attrs["encoding"], log.attrs["incomplete_rows"]) == ("cp932", 0)

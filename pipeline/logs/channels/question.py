@@ -31,6 +31,11 @@ class Question:
         return [(role, each) for role, named in self.proposed.items() for each in named if not has_unit(each)]
 
     @property
+    def looks_like_the_rig(self) -> bool:
+        """Whether it has two or three pairs of gauges of one name."""
+        return len(self.gauges) in (4, 6) and bool(self.twins) and len(set(map(_stem, self.gauges))) == 1
+
+    @property
     def cause(self) -> Cause:
         if self.asked or not self.without_unit:
             return "role"

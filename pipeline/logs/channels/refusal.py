@@ -75,7 +75,7 @@ def _gauge_lines(question: Question, single: str) -> list[str]:
         pairs = ", ".join(_keys(pair, question) for pair in question.twins)
         lines.append(f"# Twins that move together, to be given as a list: {pairs}")
     count = len(question.gauges)
-    if count in (4, 6) and question.twins:
+    if question.looks_like_the_rig:
         roles = list(_RIG_ROLES)[: count // 2]
         lines += [f"{role} = {_OPEN}  # {_RIG_ROLES[role]}" for role in roles]
         return [
@@ -118,7 +118,7 @@ def _unit_lines(question: Question, channels: Channels) -> list[str]:
 def _units_of_open_role(
     role: str, candidates: list[LogColumn], question: Question
 ) -> list[tuple[str, str, list[LogColumn]]]:
-    if role == "displacement" and len(question.gauges) in (4, 6) and question.twins:
+    if role == "displacement" and question.looks_like_the_rig:
         return [(role, str(key_for(each, question.columns)), [each]) for each in question.gauges]
     unusable = [column for column in question.columns if not has_unit(column)]
     are_all_signals = unusable and all(column.unit for column in unusable)

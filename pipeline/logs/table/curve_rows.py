@@ -223,4 +223,6 @@ def regular_rows(lines: list[str], block: Block, dialect: Dialect) -> tuple[list
 
 
 def _only_remarks(row: str, width: int) -> bool:
-    return not any(map(is_number, row.split("\t")[width:]))
+    """Whether what stands right of the table is text, or is set apart from it."""
+    beyond = row.split("\t")[width:]
+    return not beyond[0] or not any(map(is_number, beyond))
