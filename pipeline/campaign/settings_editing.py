@@ -1,6 +1,7 @@
 """Changing single keys of campaign.toml, with its comments and its order kept."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Mapping, MutableMapping
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from pipeline.campaign.settings_file import for_series, parse_settings, settings
 from pipeline.errors import EditError, LogError, SettingsError
 from pipeline.files import sha256
 from pipeline.logs.table.decoding import read_bytes
+
+_STRING_OR_COMMENT = re.compile(r'''"""[\s\S]*?"""|'{3}[\s\S]*?'{3}|"(?:\\.|[^"\\])*"|'[^']*'|(#[^\r\n]*)''')
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def changed_text(content: bytes, change: SettingsChange) -> str:
     try:
         document = tomlkit.parse(text.replace("\r\n", "\n"))
         _apply(document, change)
-        changed = tomlkit.dumps(document)
+        changed = _with_every_comment(tomlkit.dumps(document), text)
         is_faithful = tomllib.loads(changed) == expected
     except (TOMLKitError, tomllib.TOMLDecodeError, ValueError):
         is_faithful = False
@@ -73,6 +76,17 @@ def save_settings(folder: CampaignFolder, change: SettingsChange, seen_sha256: s
         return mark + changed_text(content, change).encode("utf-8")
 
     edit_file(folder.path / next(iter(folder.named(SETTINGS_NAME)), SETTINGS_NAME), edited)
+
+
+def _with_every_comment(changed: str, original: str) -> str:
+    """A comment that stood at a key which is now gone moves to the end, with its line."""
+    kept = set(_STRING_OR_COMMENT.findall(changed))
+    lost = []
+    for found in _STRING_OR_COMMENT.finditer(original):
+        if found[1] and found[1] not in kept:
+            line = original[original.rfind("\n", 0, found.start()) + 1 : found.end()]
+            lost.append(f"# No longer used: {line.strip()}\n")
+    return changed.rstrip("\n") + "\n\n" + "".join(lost) if lost else changed
 
 
 def _apply(document: MutableMapping[str, Any], change: SettingsChange) -> None:

@@ -20,6 +20,7 @@ from pipeline.flags import FLAGS, needing_attention
 from pipeline.inputs import FASTENER_RESULTS, INPUTS
 from pipeline.logs.survey import SurveyedColumn
 from pipeline.logs.table.decoding import read_bytes
+from pipeline.logs.table.units import parse_unit
 from pipeline.report.charts.description import Axis, Chart, Line, Panel, PanelRow
 from pipeline.report.text import column_named, heading, listed, with_unit
 from pipeline.results.schema import columns_of
@@ -165,12 +166,14 @@ def _units_and_factors(
 ) -> dict[str, Any]:
     """Only a key whose entries somebody changed is written."""
     keys: dict[str, Any] = {}
-    if any(choice.unit != (column.given_unit or "") for column, choice in chosen):
+    present = LogSetup.of(campaign, log).channels
+    # Entries for the columns of other logs stay, but not a ? from a pasted block.
+    kept = {key: unit for key, unit in present.units.items() if parse_unit(unit)}
+    if kept != present.units or any(choice.unit != (column.given_unit or "") for column, choice in chosen):
         units = {str(column.key): choice.unit for column, choice in chosen if _needs_unit(column)}
-        # Entries for the columns of other logs do no harm here, and are still needed there.
-        keys["units"] = LogSetup.of(campaign, log).channels.units | units
+        keys["units"] = kept | units or None
     factors = {str(column.key): _factor(column, choice) for column, choice in chosen}
-    is_stale = LogSetup.of(campaign, log).channels.scale and all(column.scale is None for column, _ in chosen)
+    is_stale = present.scale and all(column.scale is None for column, _ in chosen)
     if is_stale or any(factors[str(column.key)] != column.scale for column, _ in chosen):
         undone = dict.fromkeys(inherited.scale, 1)
         keys["scale"] = (

@@ -280,9 +280,9 @@ def test_a_series_with_one_gauge_inherits_none_of_the_campaigns_six(tmp_path):
 
 
 def test_units_and_a_calibration_are_asked_for_and_shown_again(tmp_path):
-    _, force, slip = simulate(Joint(gauges=1, rate_hz=2)).columns.values()
-    rows = "".join(f"{f / 2500:.5f}\t{w / 10:.6f}\n" for f, w in zip(force, slip, strict=True))
-    bench = Bench(tmp_path, {"a.txt": "CH1 [V]\tCH2\n" + rows})
+    samples = zip(*simulate(Joint(gauges=1, rate_hz=2)).columns.values(), strict=True)
+    rows = "".join(f"{f / 2500:.5f}\t{w / 10:.6f}\t{t:.1f}\n" for t, f, w in samples)
+    bench = Bench(tmp_path, {"a.txt": "CH1 [V]\tCH2\tt [s]\n" + rows})
     draft = {"path": "a.txt", "revision": bench.post("columns", path="a.txt")["revision"]}
     roles = ["force", "displacement"]
     assert (
@@ -297,7 +297,7 @@ def test_units_and_a_calibration_are_asked_for_and_shown_again(tmp_path):
     )
     assert bench.results().specimens.k_ser_N_per_mm.tolist() == pytest.approx([6000], rel=0.01)
     again = bench.post("columns", path="a.txt")["columns"]
-    assert [(each["role"], each["unit"], each["scale"]) for each in again] == [
+    assert [(each["role"], each["unit"], each["scale"]) for each in again[:2]] == [
         ("force", "kN", "2.5"),
         ("displacement", "cm", ""),
     ]
