@@ -9,7 +9,7 @@ from pipeline.arrays import Array
 from pipeline.curve.signal import noise_of_bends, resolution, smooth
 
 _JUDGED_SAMPLES = 2000
-_FEW_SAMPLES = 100
+FEW_SAMPLES = 100
 """In a shorter record, corners are too large a share of the samples to be trimmed off."""
 _MEDIAN_BEND = 0.6745 * 6**0.5
 """The median absolute second difference of normal noise, in standard deviations."""
@@ -31,7 +31,7 @@ def sample_noise(values: Array, clock: Array) -> float:
     """The standard deviation of what differs within a few samples, also where those are unevenly spaced."""
     if len(values) < 4:
         return 0.0
-    if len(values) < _FEW_SAMPLES:
+    if len(values) < FEW_SAMPLES:
         return float(np.median(np.abs(_bends(values, clock, 1))) / _MEDIAN_BEND)
     noise = noise_of_bends(_bends(values, clock, 1))
     for lag in _HUM_LAGS:
@@ -52,7 +52,7 @@ def _bends(values: Array, clock: Array, lag: int) -> Array:
 
 def slow_noise(values: Array, clock: Array) -> float:
     """The scatter about a smooth course over stretches. Slow sampling turns hum into such a beat."""
-    if len(values) < 2 * _FEW_SAMPLES:
+    if len(values) < 2 * FEW_SAMPLES:
         return 0.0
     moments = np.linspace(clock[0], clock[-1], _STRETCHES * _POINTS_PER_STRETCH)
     halves = np.interp(moments, clock, values).reshape(2 * _STRETCHES, -1)
@@ -69,7 +69,7 @@ def _without_cubic() -> Array:
 
 def converter_step(values: Array) -> float:
     """The step in which a signal is recorded, or 0. Rows that a person typed are too few to tell."""
-    return resolution(values) if len(values) >= _FEW_SAMPLES else 0.0
+    return resolution(values) if len(values) >= FEW_SAMPLES else 0.0
 
 
 @dataclass(frozen=True)

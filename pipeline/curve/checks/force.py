@@ -6,7 +6,7 @@ from pipeline.arrays import Array, first_true, last_true
 from pipeline.curve import limits
 from pipeline.curve.clock import index_before
 from pipeline.curve.measurement import Measurement
-from pipeline.curve.noise import converter_step
+from pipeline.curve.noise import FEW_SAMPLES
 from pipeline.curve.stretches.ending import still_band_mm
 
 _RESTING_SAMPLES = 3
@@ -107,11 +107,9 @@ def clipped_from(test: Measurement) -> int | None:
         return None
     # As much slip before the run as in it.
     before = last_true(slip_mm[:first] <= slip_mm[first] - moved_mm) or 0
-    approach_N = force_N[before : first + 1]
-    if np.median(np.abs(np.diff(approach_N))) == 0 or len(np.unique(approach_N)) < len(approach_N):
-        step_N = converter_step(force_N[: first + 1]) or np.diff(np.unique(approach_N)).min(initial=np.inf)
-        if test.f_max_N - np.quantile(approach_N, 0.05) < _CLIPPED_STEPS * step_N:
-            return None
+    gained_N = test.f_max_N - np.quantile(force_N[before : first + 1], 0.05)
+    if len(force_N) >= FEW_SAMPLES and gained_N < _CLIPPED_STEPS * np.diff(np.unique(force_N)).min():
+        return None
     return test.stretches.start + int(firsts[0])
 
 

@@ -60,7 +60,7 @@ def _energy_yield(slip_mm: Array, force_N: Array) -> tuple[float, float] | None:
 
 
 def _problem(point: tuple[float, float] | None, f_max_N: float, w_u_mm: float | None) -> str:
-    if point is None or min(point) <= 0:
+    if point is None or not (point[0] > 0 and point[1] > 0):
         return "the curve does not bend over enough for a yield point"
     if point[1] > f_max_N * (1 + _ROUNDING):
         return "the yield force would lie above F_max"

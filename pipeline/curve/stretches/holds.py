@@ -62,18 +62,13 @@ def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N
     left = int(arrival[: turn.top + 1].argmax())
     rung_out = _rung_out(turn, force, left)
     right = rung_out + int(departure[rung_out:].argmax())
-    if len(time) >= _LEAST_FITTED and _is_noisy(turn, force, right):
-        fitted = fit_hold(time, turn.raw_N, time[left], time[right])
-        left, right = (int(np.abs(time - moment).argmin()) for moment in (fitted.arrival, fitted.departure))
-        if left == right:
-            near = np.abs(time - fitted.arrival) <= max(
-                _SHORTEST_HOLD / 2 * np.ptp(time), abs(time[left] - fitted.arrival)
-            )
-            left = right = int(np.where(near, turn.raw_N, -np.inf).argmax())
-        return Hold(first + left, first + right, fitted.level_N)
     if _is_rounded_tip(turn, force, left, right):
         tip = first + left + int(turn.raw_N[left : max(right, turn.top) + 1].argmax())
         return Hold(tip, tip, float(force.raw[tip]))
+    if len(time) >= _LEAST_FITTED and _is_noisy(turn, force, right):
+        fitted = fit_hold(time, turn.raw_N, time[left], time[right])
+        left, right = (int(np.abs(time - moment).argmin()) for moment in (fitted.arrival, fitted.departure))
+        return Hold(first + left, first + right, fitted.level_N)
     lasts = right - left >= max(3, 2 * force.window) and time[right] - time[left] > _SHORTEST_HOLD * np.ptp(
         time
     )
