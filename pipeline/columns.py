@@ -1,6 +1,7 @@
 """How a column of the inputs or results is declared."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 ColumnType = Literal["number", "count", "text", "flag", "list"]
@@ -20,6 +21,7 @@ _UNITS = {
 }
 
 
+@lru_cache(4096)
 def split_unit(name: str) -> tuple[str, str]:
     """A column's name without its unit, and that unit as it is printed."""
     for suffix, unit in _UNITS.items():

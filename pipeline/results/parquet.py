@@ -51,8 +51,16 @@ def _array(column: Column, values: list) -> pa.Array:
 
 def records(frame: "pd.DataFrame") -> list[Row]:
     """Rows of plain values, with None for what is missing."""
-    columns = [[_plain(value) for value in frame[name].tolist()] for name in frame.columns]
-    return [dict(zip(frame.columns, values, strict=True)) for values in zip(*columns, strict=True)]
+    names = list(frame.columns)
+    columns = [_plain_values(frame[name]) for name in names]
+    return [dict(zip(names, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def _plain_values(column: "pd.Series") -> list[Any]:
+    if column.dtype == np.float64:
+        values = column.to_numpy()
+        return np.where(np.isnan(values), np.array(None), values.astype(object)).tolist()
+    return column.tolist() if column.dtype == np.bool_ else [_plain(value) for value in column.tolist()]
 
 
 def _plain(value: Any) -> Any:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.arrays import Array, Indices
-from pipeline.curve.thinning import thin
 from pipeline.report.charts.description import Axis, Chart, Panel, Values
 from pipeline.report.text import plain_label
 
@@ -113,8 +112,20 @@ def ticks(axis: Axis, length_pt: float) -> list[tuple[float, str]]:
     return [(count * step, format(count * step, style).replace("-", "−")) for count in counts]
 
 
-def visible_samples(x_pt: Array, y_pt: Array) -> Indices:
-    """The samples that a line needs to look as it does with all of them. A long way keeps more."""
-    stride = max(1, len(x_pt) // _MAX_BUCKETS)
-    length_pt = np.hypot(np.diff(x_pt[::stride]), np.diff(y_pt[::stride])).sum()
-    return thin([x_pt, y_pt], int(min(_MAX_BUCKETS, 4 + length_pt / _PT_PER_BUCKET)))
+def visible_samples(placed: PlacedPanel, x: Array, y: Array) -> Indices:
+    """The samples that a line needs to look as it does with all of them. A long way keeps more. All are finite."""
+    stride = max(1, len(x) // _MAX_BUCKETS)
+    length_pt = np.hypot(np.diff(placed.across(x[::stride])), np.diff(placed.down(y[::stride]))).sum()
+    size = int(len(x) / min(_MAX_BUCKETS, 4 + length_pt / _PT_PER_BUCKET))
+    if size <= 2:
+        return np.arange(len(x))
+    starts = np.arange(0, len(x) - size + 1, size)
+    whole = len(starts) * size
+    kept = np.zeros(len(x), dtype=bool)
+    kept[[0, -1]] = True
+    for values in (x, y):
+        buckets = values[:whole].reshape(-1, size)
+        kept[starts + buckets.argmin(axis=1)] = kept[starts + buckets.argmax(axis=1)] = True
+        if whole < len(x):
+            kept[[whole + values[whole:].argmin(), whole + values[whole:].argmax()]] = True
+    return np.flatnonzero(kept)

@@ -107,8 +107,8 @@ def _frame(placed: PlacedPanel) -> list[str]:
 
 def _runs(placed: PlacedPanel, line: Line) -> list[Array]:
     """The line's unbroken parts, thinned, each as a row of x and one of y."""
-    x, y = placed.across(line.x), placed.down(line.y)
-    known = np.isfinite(x + y)
+    x, y = np.asarray(line.x, dtype=float), np.asarray(line.y, dtype=float)
+    known = np.isfinite(x) & np.isfinite(y)
     pieces = [(x, y)]
     if not known.all():
         places = np.flatnonzero(known)
@@ -117,8 +117,8 @@ def _runs(placed: PlacedPanel, line: Line) -> list[Array]:
     runs = []
     for x, y in pieces:
         if len(x) > 1:
-            shown = layout.visible_samples(x, y)
-            runs.append(np.clip([x[shown], y[shown]], -_FAR_PT, _FAR_PT))
+            shown = layout.visible_samples(placed, x, y)
+            runs.append(np.clip([placed.across(x[shown]), placed.down(y[shown])], -_FAR_PT, _FAR_PT))
     return runs
 
 

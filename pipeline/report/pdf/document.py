@@ -10,6 +10,7 @@ from pipeline.report.blocks import Block, Details, Heading, Paragraph, Section, 
 from pipeline.report.drawing import Drawing
 from pipeline.report.pdf.blocks_data import blocks_data, text_data
 from pipeline.report.pdf.logo import Logo
+from pipeline.report.pdf.long_chapters import long_chapters_set_ahead
 from pipeline.report.pdf.typesetting import typeset
 from pipeline.report.sections.about import settings_table
 from pipeline.report.sections.attention import attention
@@ -61,7 +62,8 @@ def document_drawing(
 
 def document_file(title_page: dict[str, Any], chapters: list[Chapter], folder: Path) -> list[bytes]:
     data = [vars(chapter) | {"blocks": blocks_data(chapter.blocks, folder)} for chapter in chapters]
-    return [typeset("report.typ", title_page | {"chapters": data}, root=folder)]
+    with long_chapters_set_ahead(data, folder) as light:
+        return [typeset("report.typ", title_page | {"chapters": light}, root=folder)]
 
 
 def _title_page(source: Source, logo: Logo) -> dict[str, Any]:
@@ -113,7 +115,7 @@ def _chapters(source: Source, sections: dict[str, Section], parts: list[SeriesPa
     remarks = [block for block in attention(source).blocks if not _is_all_clear(block)]
     settings = settings_table(source)
     return [
-        *chapters_of("findings", "series"),
+        *chapters_of("series", "findings"),
         Chapter("Remarks on the data", remarks),
         *chapters_of("methods"),
         *compared,

@@ -11,7 +11,7 @@ _LETTER_EM, _BOLD_LETTER_EM = 0.475, 0.53
 _NAME_LETTERS = 38
 """A text up to this length in the first column is a name, which should keep to one line."""
 _LEAST_PROSE_LETTERS = 17
-_MOST_STRETCH = 1.8
+_MOST_ADDED_PT = 55
 """A small table is not spread over the whole page."""
 
 
@@ -35,8 +35,11 @@ def fitted(columns: Sequence[ColumnText]) -> tuple[float, list[float]]:
     spare_pt, lacking_pt = PAGE_WIDTH_PT - sum(least), sum(wanted) - sum(least)
     share = min(1, max(0, spare_pt) / lacking_pt) if lacking_pt else 0
     widths = [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
-    stretch = min(_MOST_STRETCH, PAGE_WIDTH_PT / sum(widths))
-    return size_pt, [round(width * stretch, 2) for width in widths]
+    # Each column gets the same part of what is left, which keeps the gaps even.
+    added_pt = min(_MOST_ADDED_PT, (PAGE_WIDTH_PT - sum(widths)) / len(widths))
+    if added_pt < 0:
+        return size_pt, [round(width * PAGE_WIDTH_PT / sum(widths), 2) for width in widths]
+    return size_pt, [round(width + added_pt, 2) for width in widths]
 
 
 def _least_letters(column: ColumnText, index: int) -> float:

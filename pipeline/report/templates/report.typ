@@ -1,11 +1,7 @@
 // report.pdf
 #let name = if data.number == "" [Test report] else [Test report #data.number]
 #set document(title: data.title, date: none)
-#set text(font: ("Libertinus Serif", sans), size: 10.5pt, fill: ink, lang: "en", hyphenate: false)
-#set par(leading: 0.55em, spacing: 0.9em)
 #set page(
-  paper: "a4",
-  margin: (x: 18mm, top: 24mm, bottom: 22mm),
   header: context if here().page() > 1 {
     set text(size: 8.5pt, fill: grey)
     let title = if data.title.clusters().len() > 80 { data.title.clusters().slice(0, 79).join() + "…" } else { data.title }
@@ -23,15 +19,6 @@
     )
   },
 )
-#set heading(numbering: "1.1")
-#show heading: set text(fill: blue)
-#show heading.where(level: 1): set text(size: 14pt)
-#show heading.where(level: 1): set block(above: 1.6em, below: 0.8em)
-#show heading.where(level: 2): set text(size: 11pt)
-#show heading.where(level: 2): set block(above: 1.5em, below: 0.7em)
-#show figure.caption: set text(size: 8.5pt, fill: grey)
-#set figure(gap: 4pt)
-
 // The title page
 #grid(
   columns: (1fr, auto),
@@ -84,35 +71,21 @@
 #outline(title: [Contents], depth: 2)
 #pagebreak()
 
-#let show-picture(part) = figure(
-  image(part.file, width: part.width_pt * 1pt),
-  caption: if part.caption != "" { rich(part.caption) },
-  numbering: none,
-)
-
-#let show-block(part, listed) = if part.kind == "table" {
-  set text(size: part.size_pt * 1pt)
-  block(above: 10pt, below: 10pt, breakable: part.rows > 6, show-table(part, columns: part.widths_pt.map(each => each * 1pt)))
-} else if part.kind == "heading" {
-  heading(level: 2, outlined: listed, bookmarked: true, rich(part.text))
-} else if part.kind == "picture" {
-  show-picture(part)
-} else if part.kind == "items" {
-  if is-marked(part.style) { for each in part.items { marked(part.style, rich(each)) } } else {
-    list(spacing: 0.8em, ..part.items.map(rich))
+// A chapter that was set ahead comes as finished pages, which get their header and footer here.
+#let show-parts(chapter) = for (index, part) in chapter.parts.enumerate() {
+  for number in range(1, part.pages + 1) {
+    page(background: image(part.file, format: "pdf", page: number), if index == 0 and number == 1 {
+      hide(heading(chapter.title))
+    })
   }
-} else if is-marked(part.style) {
-  marked(part.style, rich(part.text))
-} else if part.style == "lead" {
-  block(sticky: true, strong(rich(part.text)))
-} else if part.style in ("facts", "names", "subtitle") {
-  block(sticky: part.style == "subtitle", text(size: 9pt, fill: grey, rich(part.text)))
-} else {
-  par(rich(part.text))
 }
 
 #for chapter in data.chapters {
-  if chapter.new_page { pagebreak(weak: true) }
-  heading(chapter.title)
-  for part in chapter.blocks { show-block(part, chapter.lists_headings) }
+  if "parts" in chapter {
+    show-parts(chapter)
+  } else {
+    if chapter.new_page { pagebreak(weak: true) }
+    heading(chapter.title)
+    for part in chapter.blocks { show-block(part, chapter.lists_headings) }
+  }
 }

@@ -29,13 +29,8 @@
 
 #let group(each) = {
   title(each.title)
-  grid(
-    columns: (auto, 1fr),
-    align: (left, right),
-    row-gutter: 3.6pt,
-    column-gutter: 4pt,
-    ..each.cells.map(rich),
-  )
+  // One paragraph is set in half the time of a grid.
+  par(leading: 3.6pt, each.cells.chunks(2).map(((label, value)) => [#rich(label) #h(1fr) #value]).join(linebreak()))
 }
 #grid(columns: (1fr,) * 4, column-gutter: 15pt, row-gutter: 10pt, ..data.groups.map(group))
 
