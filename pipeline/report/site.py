@@ -17,7 +17,7 @@ from pipeline.report.sections.one_series import series_facts, series_sections
 from pipeline.report.sections.overview import overview
 from pipeline.report.sheets.campaign_sheets import Sheet, campaign_sheets
 from pipeline.report.sheets.content import SheetContent
-from pipeline.report.sheets.rows import rows_of
+from pipeline.report.sheets.rows import each_specimens_rows
 from pipeline.report.source import Source, series_path
 from pipeline.report.state import STATE, raw_folder, stamp
 from pipeline.report.text import campaign_size, local_time
@@ -139,7 +139,7 @@ class CampaignSite:
         stale = [sheet for sheet in self._sheets if sheet.name in stale_pages or sheet.name in stale_files]
         drawings = []
         for sheet, rows in zip(
-            stale, rows_of(self._source.results, [each.test for each in stale]), strict=True
+            stale, each_specimens_rows(self._source.results, [each.test for each in stale]), strict=True
         ):
             if sheet.name in stale_pages:
                 self._write_sheet_page(sheet, SheetContent.of(rows), stale_pages[sheet.name])

@@ -33,6 +33,8 @@ _MAX_NUMBERED = 15
 _REACH_OVER_MEDIAN = 3
 """An absurd curve runs out of the plot, and does not flatten the others."""
 _KILONEWTONS_FROM_N = 2000
+_TAG_SHARES = (0.024, 0.048)
+"""The room that a tag needs, of the width and of the height."""
 _BUCKETS = 1500
 _COLUMNS = ["phase", "time_s", "force_N", "w_global_mm"]
 
@@ -56,7 +58,8 @@ def overlay_of(tests: list[OverlaidTest], curves: list[tuple[np.ndarray, np.ndar
     x = Axis.around("w [mm]", _ends([slip_mm for slip_mm, _ in curves]))
     y = Axis.around("F [kN]" if unit_N > 1 else "F [N]", np.divide(force_ends_N, unit_N))
     all_alike = all(test.state == "Used" for test in tests)
-    lines, tags = [], []
+    lines = []
+    tags: list[Tag] = []
     # Those that stand out come last, and so lie on top.
     for test, (slip_mm, force_N) in sorted(
         zip(tests, curves, strict=True), key=lambda pair: pair[0].state != "Used"
@@ -64,11 +67,33 @@ def overlay_of(tests: list[OverlaidTest], curves: list[tuple[np.ndarray, np.ndar
         colour, dash = _STATES[test.state]
         lines.append(Line(slip_mm, force_N / unit_N, "" if all_alike else test.state, colour, dash, 0.6))
         if force_N.size and (len(tests) <= _MAX_NUMBERED or test.state != "Used"):
-            peak = np.abs(force_N).argmax()
-            at = np.clip(slip_mm[peak], x.low, x.high), np.clip(force_N[peak] / unit_N, y.low, y.high)
-            tags.append(Tag(float(at[0]), float(at[1]), str(test.number), colour))
+            at = _tag_place(
+                np.clip(slip_mm, x.low, x.high), np.clip(force_N / unit_N, y.low, y.high), x, y, tags
+            )
+            tags.append(Tag(*at, str(test.number), colour))
     panel = Panel("overlay", title, x, y, tuple(lines), tags=tuple(tags))
     return Chart((PanelRow((panel,), 215),))
+
+
+def _tag_place(
+    slip_mm: np.ndarray, force: np.ndarray, x: Axis, y: Axis, taken: list[Tag]
+) -> tuple[float, float]:
+    """At the peak, or further back along the curve where another tag has that place."""
+    peak = int(np.abs(force).argmax())
+    sign = np.sign(slip_mm[peak]) or 1
+    # From the origin's side up to the peak. An envelope that runs both ways starts beyond the origin.
+    way = (
+        slice(0, peak + 1)
+        if sign * slip_mm[0] <= sign * slip_mm[peak]
+        else slice(None, peak - 1 if peak else None, -1)
+    )
+    reached_mm = np.maximum.accumulate(sign * slip_mm[way])
+    width_mm, height = _TAG_SHARES[0] * (x.high - x.low), _TAG_SHARES[1] * (y.high - y.low)
+    for at_mm in np.arange(sign * slip_mm[peak], 0, -1.01 * width_mm):
+        at = float(sign * at_mm), float(np.interp(at_mm, reached_mm, force[way]))
+        if all(abs(tag.x - at[0]) >= width_mm or abs(tag.y - at[1]) >= height for tag in taken):
+            return at
+    return float(slip_mm[peak]), float(force[peak])
 
 
 def _force_over_slip(path: Path) -> tuple[np.ndarray, np.ndarray]:

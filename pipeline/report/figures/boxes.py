@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from pipeline.report.charts.description import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED
 from pipeline.report.figures.scales import Scale, scatter
 from pipeline.report.figures.style import key, legend_above, panels, symbols
-from pipeline.report.text import shortened
+from pipeline.report.text import plain_label, shortened
 
 ROWS_PER_PANEL = 28
 _LABEL_LENGTH = 40
@@ -47,9 +47,9 @@ class BoxGroup:
 def box_plots(groups: list[BoxGroup]) -> Figure:
     parts = [(group, boxes) for group in groups for boxes in _in_panels(group.boxes)]
     rows = max(len(boxes) for _, boxes in parts)
-    longest = max(min(len(box.label), _LABEL_LENGTH) for _, boxes in parts for box in boxes)
+    longest = max(min(len(plain_label(box.label)), _LABEL_LENGTH) for _, boxes in parts for box in boxes)
     height_in = 0.9 + rows * (0.18 if rows > 12 else 0.3)
-    figure, all_axes = panels(len(parts), min(len(parts), 2), height_in, left_in=0.25 + 0.058 * longest)
+    figure, all_axes = panels(len(parts), min(len(parts), 2), height_in, left_in=0.25 + 0.056 * longest)
     beyond = False
     for axes, (group, boxes) in zip(all_axes, parts, strict=True):
         scale = Scale.covering(

@@ -1,12 +1,12 @@
 """report.pdf: the document that a laboratory signs and sends."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pipeline.files import digest
 from pipeline.report import contents
-from pipeline.report.blocks import Block, Details, Heading, Paragraph, Section, Table, tagged
+from pipeline.report.blocks import Block, Heading, Paragraph, Picture, Section, Table, tagged
 from pipeline.report.drawing import Drawing
 from pipeline.report.pdf.blocks_data import blocks_data, text_data
 from pipeline.report.pdf.logo import Logo
@@ -14,6 +14,7 @@ from pipeline.report.pdf.long_chapters import long_chapters_set_ahead
 from pipeline.report.pdf.typesetting import typeset
 from pipeline.report.sections.about import settings_table
 from pipeline.report.sections.attention import attention
+from pipeline.report.sections.series import BOXES_EXPLAINED
 from pipeline.report.source import Source
 from pipeline.report.state import stamp
 from pipeline.report.text import campaign_size, local_time, state_warning
@@ -96,12 +97,13 @@ def _chapters(source: Source, sections: dict[str, Section], parts: list[SeriesPa
         return [Chapter(sections[each].title, sections[each].blocks) for each in anchors if each in sections]
 
     # Each series' own part has the numbers that the pages give beside the box plots.
-    compared = [
-        replace(
-            chapter, blocks=[block for block in chapter.blocks[1:] if not isinstance(block, Table | Details)]
-        )
-        for chapter in chapters_of("statistics")
+    plots = [
+        block
+        for each in chapters_of("statistics")
+        for block in each.blocks
+        if isinstance(block, Heading | Picture)
     ]
+    compared = Chapter("The series compared", [Paragraph(BOXES_EXPLAINED), *plots] if plots else [])
     others = [
         anchor
         for page in (contents.SERIES, contents.MODELS, contents.FASTENERS)
@@ -118,7 +120,7 @@ def _chapters(source: Source, sections: dict[str, Section], parts: list[SeriesPa
         *chapters_of("series", "findings"),
         Chapter("Remarks on the data", remarks),
         *chapters_of("methods"),
-        *compared,
+        compared,
         *chapters_of(*others),
         Chapter(
             "The series and their specimens", one_by_one, True, len(parts) <= _MAX_SERIES_IN_THE_CONTENTS

@@ -45,7 +45,8 @@ def long_chapters_set_ahead(chapters: list[Data], folder: Path) -> Iterator[list
             light.append({"title": chapter["title"], "parts": parts})
         yield light
     finally:
-        free_memory()
+        if sum(weights) > part_cells:
+            free_memory()
         for file in files:
             remove(file)
 

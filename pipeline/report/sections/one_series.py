@@ -3,10 +3,15 @@
 from pipeline.arrays import Row
 from pipeline.files import digest
 from pipeline.flags import needing_attention
-from pipeline.report.blocks import Block, Section, Table, subscripted
+from pipeline.report.blocks import Block, Paragraph, Section, Table, subscripted
 from pipeline.report.charts.overlay import OverlaidTest, overlay
 from pipeline.report.sections.cyclic import series_envelopes
-from pipeline.report.sections.series import quantities_of, statistics_table
+from pipeline.report.sections.series import (
+    OWN_COUNT_EXPLAINED,
+    has_own_count,
+    quantities_of,
+    statistics_table,
+)
 from pipeline.report.sections.specimens import DESCRIBING, specimens_table
 from pipeline.report.source import Series, Source, stated
 from pipeline.report.text import counted, literal
@@ -44,9 +49,16 @@ def series_sections(source: Source, series: Series) -> list[Section]:
         tests = Table(["No.", *tests.headings], numbered, [index + 1 for index in tests.text_columns])
     return [
         Section("curves", "Curves", curves),
-        Section("statistics", "Statistics", [statistics_table(["Quantity"], rows)] if rows else []),
+        Section("statistics", "Statistics", _statistics(rows)),
         Section("specimens", "Specimens", [tests]),
     ]
+
+
+def _statistics(rows: list[tuple[list[str], Row]]) -> list[Block]:
+    blocks: list[Block] = [statistics_table(["Quantity"], rows)] if rows else []
+    if any(has_own_count(row) for _, row in rows):
+        blocks.append(Paragraph(OWN_COUNT_EXPLAINED, "facts"))
+    return blocks
 
 
 def _curves(source: Source, series: Series) -> list[Block]:
@@ -64,7 +76,7 @@ def _curves(source: Source, series: Series) -> list[Block]:
         overlay,
         logged,
         source.results.folder / "curves",
-        caption="The numbers at the peaks are those of the table of specimens.",
+        caption="The numbers on the curves are those of the table of specimens.",
         input_sha256=digest([source.manifest["curves"][test.curve_file] for test in logged]),
     )
     return [picture]

@@ -16,10 +16,12 @@ from pipeline.report.blocks import (
 from pipeline.report.figures.boxes import ROWS_PER_PANEL, BoxGroup, box_plots
 from pipeline.report.sections.series import (
     BOXES_EXPLAINED,
+    OWN_COUNT_EXPLAINED,
     SERIES_PER_FIGURE,
     box_group,
     characteristic_text,
     geometry_columns,
+    has_own_count,
     mean_text,
 )
 from pipeline.report.source import Series, Source
@@ -114,8 +116,8 @@ def _explanation(series: Sequence[Series]) -> str:
         "Means and coefficients of variation (CoV) of the values used; n counts those of the capacity."
     ]
     rows = [each.capacity for each in series if each.capacity]
-    if any("(" in characteristic_text(row) for row in rows):
-        sentences.append("The characteristic value keeps the outliers, and its own n stands in brackets.")
+    if any(has_own_count(row) for row in rows):
+        sentences.append(OWN_COUNT_EXPLAINED)
     if any(row["lower_bound"] for row in rows):
         sentences.append("≥ marks a mean that includes lower bounds.")
     return " ".join(sentences)

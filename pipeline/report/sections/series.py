@@ -18,12 +18,17 @@ from pipeline.report.blocks import (
 )
 from pipeline.report.figures.boxes import ROWS_PER_PANEL, BoxGroup, SeriesBox, box_plots
 from pipeline.report.sections.methods import statistics_method
+from pipeline.report.sections.specimens import MEASURED
 from pipeline.report.source import Series, Source
 from pipeline.report.text import AT_LEAST, column_named, heading, number, percent
 from pipeline.stats.quantities import FORCE_PARTS
 from pipeline.stats.series import is_eligible, is_used
 
 BOXES_EXPLAINED = "Boxes span the quartiles of the values used, and whiskers their least and greatest."
+OWN_COUNT_EXPLAINED = (
+    "The characteristic value keeps the outliers; where its n differs, that stands in brackets."
+)
+_MAX_UNFOLDED_SERIES = 12
 SERIES_PER_FIGURE = 4 * ROWS_PER_PANEL
 """As many as a printed page holds."""
 
@@ -33,12 +38,14 @@ def mean_text(row: Row) -> str:
     return AT_LEAST + mean if row["lower_bound"] and row["mean"] is not None else mean
 
 
+def has_own_count(row: Row) -> bool:
+    """The characteristic value keeps the outliers, so it may rest on more values than the mean."""
+    return row["characteristic"] is not None and row.get("n_characteristic") not in (None, row["n"])
+
+
 def characteristic_text(row: Row) -> str:
-    """It keeps the outliers, so it may rest on more values than the mean."""
-    text, count = number(row["characteristic"], row["quantity"]), row.get("n_characteristic")
-    if row["characteristic"] is None or not count or count == row["n"]:
-        return text
-    return f"{text}\u00a0({count:.0f})"
+    text = number(row["characteristic"], row["quantity"])
+    return f"{text}\u00a0({row['n_characteristic']:.0f})" if has_own_count(row) else text
 
 
 def statistics_table(first: list[str], rows: list[tuple[list[str], Row]]) -> Table:
@@ -74,7 +81,10 @@ def statistics_table(first: list[str], rows: list[tuple[list[str], Row]]) -> Tab
 def quantities_of(series: Sequence[Series]) -> list[str]:
     """The capacity and the stiffness first, and the timber last. The force's parts have a section of their own."""
     leading = [row for each in series for row in (each.capacity, each.stiffness) if row]
-    names = [row["quantity"] for row in leading] + [name for each in series for name in each.statistics]
+    fullest_first = sorted(series, key=lambda each: -len(each.statistics))
+    names = [row["quantity"] for row in leading] + [
+        name for each in fullest_first for name in each.statistics
+    ]
     shown = [name for name in dict.fromkeys(names) if name not in FORCE_PARTS]
     return sorted(shown, key=lambda name: name.startswith(("rho_", "moisture_")))
 
@@ -89,23 +99,41 @@ def geometry_columns(series: Sequence[Series]) -> tuple[list[str], list[list[str
 
 def statistics(source: Source) -> Section:
     blocks: list[Block] = []
+    lesser: list[Block] = []
     for kind in source.kinds:
         own = [series for series in source.series if series.kind is kind]
         for quantity in quantities_of(own):
             having = [series for series in own if quantity in series.statistics]
             title = kind.heading(quantity)
-            blocks.append(Heading(subscripted(f"{kind.title}: {title}" if len(source.kinds) > 1 else title)))
-            blocks += _pictures(source, having, quantity)
-            headings, cells = geometry_columns(having)
-            rows = [
-                ([series.link, *measures], series.statistics[quantity])
-                for series, measures in zip(having, cells, strict=True)
-            ]
-            table = statistics_table(["Series", *headings], rows)
-            blocks.append(table if len(rows) <= 12 else Details(f"The table of {len(rows)} series", [table]))
+            if len(source.kinds) > 1:
+                title = f"{kind.title}: {title}"
+            pictures, table = _pictures(source, having, quantity), _table(having, quantity)
+            if quantity not in MEASURED:
+                lesser.append(Details(subscripted(title), [*pictures, table]))
+            elif len(having) > _MAX_UNFOLDED_SERIES:
+                blocks += [
+                    Heading(subscripted(title)),
+                    *pictures,
+                    Details(f"The table of {len(having)} series", [table]),
+                ]
+            else:
+                blocks += [Heading(subscripted(title)), *pictures, table]
+    if lesser:
+        blocks.append(Details("More quantities", lesser))
     if blocks:
-        blocks.insert(0, Paragraph(subscripted(f"{statistics_method(source)} {BOXES_EXPLAINED}")))
+        blocks.insert(
+            0, Paragraph(subscripted(f"{statistics_method(source)} {OWN_COUNT_EXPLAINED} {BOXES_EXPLAINED}"))
+        )
     return Section("statistics", "Series statistics", blocks)
+
+
+def _table(series: list[Series], quantity: str) -> Table:
+    headings, cells = geometry_columns(series)
+    rows = [
+        ([each.link, *measures], each.statistics[quantity])
+        for each, measures in zip(series, cells, strict=True)
+    ]
+    return statistics_table(["Series", *headings], rows)
 
 
 def _pictures(source: Source, series: list[Series], quantity: str) -> list[Picture]:

@@ -11,7 +11,7 @@ from pipeline.report.text import AT_LEAST, column_named, heading, number
 from pipeline.report.values import lower_bounds, verdicts
 
 DESCRIBING = ("d_mm", "l_e_mm", "gamma_deg", "epsilon_deg", "alpha_deg")
-_MEASURED = (
+MEASURED = (
     *("rho_12_kg_m3", "f_max_N", "f_15_N", "strength_N_per_mm2"),
     *("k_ser_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm"),
     *("f_max_positive_N", "f_max_negative_N", "k_eeep_positive_N_per_mm", "k_eeep_negative_N_per_mm"),
@@ -30,7 +30,7 @@ def remarks(test: Row) -> str:
 def specimens_table(source: Source, tests: Sequence[Row], without: Collection[str] = ()) -> Table:
     names = [
         name
-        for name in (*DESCRIBING, *_MEASURED)
+        for name in (*DESCRIBING, *MEASURED)
         if name not in without and any(test[name] is not None for test in tests)
     ]
     with_series = "series" not in without

@@ -39,7 +39,7 @@ class Sheet:
 
     def drawing(self, source: Source, rows: SpecimenRows) -> Drawing:
         curve_file = source.results.folder / "curves" / self.test["curve_file"]
-        arguments = (rows, curve_file, _origin(source), self.photos)
+        arguments = (rows.packed(), curve_file, _origin(source), self.photos)
         return Drawing(self.files, sheet_files, arguments, known_key=self.key)
 
 

@@ -61,9 +61,9 @@ def sheet_chart(rows: SpecimenRows, curve: pa.Table) -> Chart:
         over_slip.append(construction)
     return Chart(
         (
-            PanelRow((force_over_time(samples, rows),), 130),
-            PanelRow(tuple(over_slip), 190),
-            PanelRow((gauge_traces(samples, rows), slip_traces(samples, rows)), 135),
+            PanelRow((force_over_time(samples, rows),), 120),
+            PanelRow(tuple(over_slip), 180),
+            PanelRow((gauge_traces(samples, rows), slip_traces(samples, rows)), 125),
         ),
         bool(rows.specimen["simulated"]),
     )

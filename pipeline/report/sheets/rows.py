@@ -1,11 +1,14 @@
 """All that the results hold about one specimen, but for its curve."""
 
-from collections.abc import Sequence
+import pickle
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 
 from pipeline.arrays import Row
 from pipeline.results.loading import Results
 from pipeline.results.parquet import records
+
+_SPECIMENS_AT_A_TIME = 300
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,20 @@ class SpecimenRows:
     envelopes: list[Row] = field(default_factory=list)
     yield_points: list[Row] = field(default_factory=list)
     corrections: list[Row] = field(default_factory=list)
+
+    def packed(self) -> bytes:
+        """In a tenth of the memory, for the thousands that wait to be drawn. It is never stored."""
+        return pickle.dumps(self)
+
+    @staticmethod
+    def unpacked(content: bytes) -> "SpecimenRows":
+        return pickle.loads(content)
+
+
+def each_specimens_rows(results: Results, specimens: Sequence[Row]) -> Iterator[SpecimenRows]:
+    """As `rows_of`, with only a part in memory at a time."""
+    for start in range(0, len(specimens), _SPECIMENS_AT_A_TIME):
+        yield from rows_of(results, specimens[start : start + _SPECIMENS_AT_A_TIME])
 
 
 def rows_of(results: Results, specimens: Sequence[Row]) -> list[SpecimenRows]:

@@ -39,7 +39,7 @@
 #text(size: 15pt, fill: blue, strong(name))
 #v(-4pt)
 #line(length: 100%, stroke: 1pt + blue)
-#par(leading: 0.45em, text(size: 22pt, strong(data.title)))
+#text(size: 22pt, par(leading: 0.45em, strong(data.title)))
 #v(3mm)
 #text(size: 11.5pt, data.description)
 #if data.simulated {
@@ -66,9 +66,26 @@
 #v(8mm)
 #pagebreak()
 
-#show outline.entry.where(level: 1): set block(above: 0.8em)
-#show outline.entry.where(level: 2): set text(size: 9pt)
-#outline(title: [Contents], depth: 2)
+#show outline.entry: set block(above: 0.8em)
+#outline(title: [Contents], depth: 1)
+// The series, in columns so that a hundred fit on the page.
+#context {
+  let entries = query(heading.where(level: 2, outlined: true)).map(each => link(each.location(), {
+    each.body
+    box(width: 1fr, inset: (x: 3pt), repeat(gap: 0.15em)[.])
+    str(each.location().page())
+  }))
+  if entries.len() > 0 {
+    let count = if entries.len() > 12 { 3 } else { 1 }
+    set text(size: 9pt)
+    v(6mm)
+    grid(
+      columns: (1fr,) * count,
+      column-gutter: 8mm,
+      ..entries.chunks(calc.ceil(entries.len() / count)).map(column => column.join(linebreak())),
+    )
+  }
+}
 #pagebreak()
 
 // A chapter that was set ahead comes as finished pages, which get their header and footer here.

@@ -25,7 +25,7 @@
 #v(-3pt)
 #line(length: 100%, stroke: 0.8pt + ink)
 #for remark in data.remarks { marked(remark.style, rich(remark.text)) }
-#image(bytes(data.svg), format: "svg", width: 100%)
+#align(center, image(bytes(data.svg), format: "svg", width: data.plots_scale * 100%))
 
 #let group(each) = {
   title(each.title)
