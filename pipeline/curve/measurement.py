@@ -10,6 +10,7 @@ from pipeline.curve.checks.gauges import Loss, check_gauges, check_gauges_in_cyc
 from pipeline.curve.checks.in_cycles import spikes_among_cycles
 from pipeline.curve.checks.spikes import find_spikes
 from pipeline.curve.clock import steady_clock
+from pipeline.curve.cyclic.history import History
 from pipeline.curve.cyclic.protocol import is_cyclic
 from pipeline.curve.gauges import Gauge, bridged, leading, oriented, usable
 from pipeline.curve.given import CurveInputs
@@ -76,16 +77,21 @@ def measure(recording: Recording, inputs: CurveInputs, rig: Rig) -> Measurement:
 
     # Until the test's start and end are known, the gauges' noise is judged on all that precedes the peak.
     gauges = [gauge.with_noise(clock, slice(part.start, peak + 1)) for gauge in recording.gauges]
-    course = Course(clock, force, idle_end(clock, force, gauges, part.start, peak), peak)
-    gauges = [gauge.less(zero_mm(gauge, clock, part.start, course.start, peak)) for gauge in gauges]
-    rise = slice(course.start, peak + 1)
-    alive = oriented(usable(gauges, rise), force.raw, rise, inputs.gamma_deg, force_was_turned=file_sign < 0)
-
-    lead = leading(alive, rise)
+    course, zeroed = _from_the_start(clock, force, peak, gauges, part)
     if inputs.loading_protocol:
         cyclic = inputs.loading_protocol == "cyclic"
     else:
-        cyclic = is_cyclic(force.raw[course.start : part.stop], lead.values_mm[course.start : part.stop])
+        running = slice(course.start, part.stop)
+        cyclic = is_cyclic(
+            force.raw[running], leading(zeroed, slice(course.start, peak + 1)).values_mm[running]
+        )
+    if cyclic:
+        force, gauges = _with_noise_among_cycles(force, gauges, part)
+        course, zeroed = _from_the_start(clock, force, peak, gauges, part)
+    rise = slice(course.start, peak + 1)
+    alive = oriented(usable(zeroed, rise), force.raw, rise, inputs.gamma_deg, force_was_turned=file_sign < 0)
+
+    lead = leading(alive, rise)
     last, fractured = last_loaded(course, lead.values_mm, part.stop - 1, cyclic=cyclic)
     if cyclic:
         last = cycles_end(lead, course.start, last, part.stop - 1)
@@ -127,6 +133,28 @@ def measure(recording: Recording, inputs: CurveInputs, rig: Rig) -> Measurement:
         file_sign=file_sign,
         unapplied=recording.unapplied,
     )
+
+
+def _from_the_start(
+    clock: Array, force: Trace, peak: int, gauges: list[Gauge], part: slice
+) -> tuple[Course, list[Gauge]]:
+    """The force's course from the end of the idle time, and the gauges zeroed there."""
+    start = idle_end(clock, force, gauges, part.start, peak)
+    zeroed = [gauge.less(zero_mm(gauge, clock, part.start, start, peak)) for gauge in gauges]
+    return Course(clock, force, start, peak), zeroed
+
+
+def _with_noise_among_cycles(force: Trace, gauges: list[Gauge], part: slice) -> tuple[Trace, list[Gauge]]:
+    """By the rules for monotonic tests cycles pass for noise, and smoothing would take the first ones away."""
+    lead, judged = leading(gauges, part), []
+    for gauge in gauges:
+        history = History.of(force.raw[part], gauge.values_mm[part])
+        judged.append(
+            replace(gauge, noise=Noise(history.slip_noise_mm if history else 0, 0, gauge.noise.step))
+        )
+        if history and gauge is lead:
+            force = Trace(force.raw, force.raw, Noise(history.force_noise_N, 0, force.noise.step), window=1)
+    return force, judged
 
 
 def _sign_of_test(force_N: Array) -> int:

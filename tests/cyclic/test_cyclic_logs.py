@@ -160,3 +160,20 @@ def test_the_demo_gives_its_known_answers_and_their_statistics(examples):
     ductility = rows.loc["reversed", "ductility_japanese_negative"]
     assert ductility["mean"] == approx(5.13746, rel=0.01)
     assert ("one-sided", "f_y_eeep_negative_N") not in rows.index
+
+
+def test_many_small_first_cycles_are_not_taken_for_the_idle_time(evaluated):
+    loops = run_protocol(JOINT, [*in_steps([0.2, 0.5, 1, 2, 4, 8, 14], 20), 0.0])
+    result = evaluated(*record(40, loops))
+    assert (result.specimen["n_cycles"], result.specimen["n_steps"]) == (140, 7)
+
+
+def test_a_few_readings_for_each_movement_with_a_hold_at_each_tip(evaluated):
+    force, slip = LOOPS.sampled(3)
+    rows = np.repeat(np.arange(len(force)), np.where(np.arange(len(force)) % 3, 1, 3))
+    random = np.random.default_rng(0)
+    result = evaluated(
+        force[rows] + random.normal(0, 10, len(rows)), slip[rows] + random.normal(0, 0.002, len(rows))
+    )
+    assert flags_of(result) == set()
+    assert_true_values(result)

@@ -31,7 +31,9 @@ def starts_loaded(test: Measurement) -> bool:
     if len(idle_N) < _RESTING_SAMPLES:
         return False
     resting_N = abs(np.median(idle_N[len(idle_N) // 2 :]))
-    return bool(resting_N > max(limits.RESTING_SHARE * test.f_max_N, limits.RESTING_N))
+    # A coarse converter that rests one step off zero shows no load.
+    least_N = max(limits.RESTING_SHARE * test.f_max_N, limits.RESTING_N, 1.5 * test.force.noise.step)
+    return bool(resting_N > least_N)
 
 
 def stopped_while_rising(test: Measurement) -> bool:

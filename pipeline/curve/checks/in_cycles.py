@@ -75,7 +75,8 @@ def without_jumps(gauge: Gauge, course: Course) -> Array | None:
         during_N = np.ptp(course.force.raw[first : last + 1])
         following_N = np.ptp(course.force.raw[last : 2 * last - first + 1])
         is_calm = during_N < _CALM_FORCE * course.f_max_N + following_N
-        if is_calm and abs(jump_mm) > max(_JUMP_STEPS * usual_mm, least_mm[index]):
+        is_one_step = abs(steps_mm[index]) > abs(jump_mm) / 2
+        if is_calm and is_one_step and abs(jump_mm) > max(_JUMP_STEPS * usual_mm, least_mm[index]):
             offsets_mm[index + 1] += jump_mm
-            handled = last
+            handled = int(last)
     return values_mm - np.cumsum(offsets_mm) if offsets_mm.any() else None

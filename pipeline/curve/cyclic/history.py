@@ -20,6 +20,8 @@ _NOISY_SHARE = 0.1
 """A slip that turns at fewer of its samples takes steps well above its noise."""
 _FOLLOWED_SHARE = 0.75
 """So does a slip whose turns the force follows this often. It follows noise half of the time."""
+_ABSURD_FORCE_NOISE = 0.015
+"""Of the range: more than a working load cell has."""
 _COARSE_SLIP_NOISE, _COARSE_FORCE_NOISE = 3e-4, 2e-3
 """Of the range: the most noise that such a record is taken to have. The rest is its cycles' corners."""
 _STEP_NOISE, _COARSEST_STEP = 0.4, 0.05
@@ -91,6 +93,10 @@ def _noises(force_N: Array, slip_mm: Array) -> tuple[float, float]:
     slip_turns = slip_before * slip_after < 0
     force_follows = force_after * slip_after > 0
     is_coarse = np.count_nonzero(slip_turns & force_follows) > _FOLLOWED_SHARE * np.count_nonzero(slip_turns)
+    if force_noise_N > _ABSURD_FORCE_NOISE * np.ptp(force_N):
+        # Holds at the tips turn by noise alone, so here each step counts by its size.
+        products = force_after * slip_after
+        is_coarse = is_coarse or products[force_follows].sum() > _FOLLOWED_SHARE * np.abs(products).sum()
     if is_coarse:
         force_noise_N = min(force_noise_N, _COARSE_FORCE_NOISE * float(np.ptp(force_N)))
     if is_coarse or slip_turns.mean() < _NOISY_SHARE:

@@ -19,7 +19,7 @@ def series_envelopes(source: Source, series: Series, logged: list[OverlaidTest])
     for test in logged:
         rows = by_specimen.get(series.tests[test.number - 1]["specimen_id"])
         if rows is not None:
-            points = []
+            points: list[tuple[float, float]] = []
             for side in (rows[rows.direction == "negative"][::-1], rows[rows.direction == "positive"]):
                 points += zip(side.w_mm.tolist(), side.force_N.tolist(), strict=True)
             envelopes.append(OverlaidEnvelope(test, points))
