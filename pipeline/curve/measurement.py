@@ -9,7 +9,7 @@ from pipeline.curve.branches import Branch
 from pipeline.curve.checks.gauges import Loss, check_gauges, check_gauges_in_cycles, twins_disagree
 from pipeline.curve.checks.in_cycles import spikes_among_cycles
 from pipeline.curve.checks.spikes import find_spikes
-from pipeline.curve.clock import steady_clock
+from pipeline.curve.clock import index_after, steady_clock
 from pipeline.curve.cyclic.history import History
 from pipeline.curve.cyclic.protocol import is_cyclic
 from pipeline.curve.gauges import Gauge, bridged, leading, oriented, usable
@@ -28,6 +28,8 @@ from pipeline.settings import Rig
 
 _WINDOWS_TO_THE_PEAK = 100
 """Smoothing must leave the corners of a loop."""
+_RINGING = 0.1
+"""Of the time to the peak: by then a broken specimen has come to rest."""
 
 
 @dataclass(frozen=True)
@@ -81,10 +83,7 @@ def measure(recording: Recording, inputs: CurveInputs, rig: Rig) -> Measurement:
     if inputs.loading_protocol:
         cyclic = inputs.loading_protocol == "cyclic"
     else:
-        running = slice(course.start, part.stop)
-        cyclic = is_cyclic(
-            force.raw[running], leading(zeroed, slice(course.start, peak + 1)).values_mm[running]
-        )
+        cyclic = _shows_cycles(course, zeroed, part.stop - 1)
     if cyclic:
         force, gauges = _with_noise_among_cycles(force, gauges, part)
         course, zeroed = _from_the_start(clock, force, peak, gauges, part)
@@ -142,6 +141,20 @@ def _from_the_start(
     start = idle_end(clock, force, gauges, part.start, peak)
     zeroed = [gauge.less(zero_mm(gauge, clock, part.start, start, peak)) for gauge in gauges]
     return Course(clock, force, start, peak), zeroed
+
+
+def _shows_cycles(course: Course, gauges: list[Gauge], last: int) -> bool:
+    force_N, lead_mm = course.force.raw, leading(gauges, slice(course.start, course.peak + 1)).values_mm
+    loaded, fractured = last_loaded(course, lead_mm, last)
+    if is_cyclic(force_N[course.start : loaded + 1], lead_mm[course.start : loaded + 1]):
+        return True
+    if not fractured:
+        return False
+    # The machine may cycle on after an early fracture. Ringing is over in a moment, however many samples it got.
+    samples = np.arange(course.start, last + 1)
+    settled = index_after(course.clock, loaded, _RINGING * course.rise_time)
+    samples = samples[(samples <= loaded) | (samples > settled)]
+    return is_cyclic(force_N[samples], lead_mm[samples])
 
 
 def _with_noise_among_cycles(force: Trace, gauges: list[Gauge], part: slice) -> tuple[Trace, list[Gauge]]:

@@ -177,3 +177,9 @@ def test_a_few_readings_for_each_movement_with_a_hold_at_each_tip(evaluated):
     )
     assert flags_of(result) == set()
     assert_true_values(result)
+
+
+def test_a_joint_that_breaks_in_its_first_cycle_is_still_cyclic(evaluated):
+    force, slip = record()
+    force[101:] *= 0.05
+    assert evaluated(force, slip).specimen["loading_protocol"] == "cyclic"
