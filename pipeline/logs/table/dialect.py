@@ -17,6 +17,8 @@ _SPACED_CELL = re.compile(
     r'"[^"]*"|\d{1,4}[-./]\d\d?[-./]\d{1,4} \d+:\S+(?: [AP]M)?|\+ +\d\S*|- \d\S*|[^ \t]+'
 )
 _SAMPLE_LINES = 24
+_PLAIN_NUMBER = r"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?"
+_PLAIN_ROWS = {each: re.compile(rf"{_PLAIN_NUMBER}(?:{each}{_PLAIN_NUMBER})+\r?") for each in "\t;"}
 # These lines of a LabVIEW header have a number for each channel, like a row whose X column is empty.
 _LABVIEW_KEYS = {"Channels", "Samples", "X0", "Delta_X"}
 
@@ -85,6 +87,8 @@ def detect_dialect(text: bytes) -> Dialect:
         lines = _sample_lines(text, count)
         if any(line.count(separator) > 2 * MAX_COLUMNS for line in lines for separator in "\t;,"):
             raise too_many_columns()
+        if plain := _plain_dialect(lines):
+            return plain
         separator, rows, score = _rows_under(lines, _SEPARATORS[0])
         for other in _SEPARATORS[1:]:
             # A line scores 2 at best, so a separator that cannot win need not be tried.
@@ -110,6 +114,22 @@ def detect_dialect(text: bytes) -> Dialect:
         if cells:
             (numeric if sum(map(is_number, cells)) * 2 >= len(cells) else textual).add(index)
     return Dialect(separator, width, frozenset(numeric), frozenset(textual), rows)
+
+
+def _plain_dialect(lines: list[str]) -> Dialect | None:
+    """The common case at little cost: after a header, nothing but equally many plain numbers."""
+    for separator, pattern in _PLAIN_ROWS.items():
+        header_lines = 0
+        while header_lines < len(lines) and not pattern.fullmatch(lines[header_lines]):
+            header_lines += 1
+        body = lines[header_lines:]
+        if len(body) < 0.8 * _SAMPLE_LINES or not all(map(pattern.fullmatch, body)):
+            continue
+        rows = [line.rstrip("\r").split(separator) for line in body]
+        width = len(rows[0])
+        if width <= MAX_COLUMNS and all(len(row) == width for row in rows):
+            return Dialect(separator, width, frozenset(range(width)), frozenset(), rows)
+    return None
 
 
 def too_many_columns() -> LogError:
