@@ -11,7 +11,8 @@ import typer
 from pipeline.lab import Lab
 
 _GUIDE = """\
-Put the testing machine's logs into a folder here, one folder for each campaign, and run:
+Put the testing machine's logs, as text or as workbooks, into a folder here, one folder for each
+campaign, and run:
 
     loadslip run
 

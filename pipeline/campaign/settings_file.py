@@ -16,6 +16,8 @@ from pipeline.logs.table.decoding import read_bytes, to_utf8
 from pipeline.settings import SeriesSettings, Settings
 
 _SYNTAX_HINTS = {
+    "\u00a0": "It holds a no-break space, as text from a web page does. Type its spaces again.",
+    "^```": "Remove the lines of backticks.",
     "[“”„‘’]": 'Use plain quotes ("), not typographic ones.',
     r"=\s*-?\d+,\d": "Write decimals with a point, as in 5.2.",
     r'"[^"]*\\': 'Write paths with forward slashes, as in "trials/**".',

@@ -130,7 +130,7 @@ def _effective_length(inputs: Row) -> float | None:
 
 def exclusions(inputs: Row, rules: Evaluation, quantities: Collection[str]) -> Row:
     """`excluded`, `excluded_quantities` and `exclude_reason`. Raises ValueError for an unknown quantity."""
-    text = inputs.get("exclude", "")
+    text = inputs.get("exclude", "").rstrip(".!")
     everything = text.casefold() in ("all", "alle", "alles") or bool(parse_flag(text))
     spellings = dict(_QUANTITY_WORDS)
     for name in quantities:

@@ -91,8 +91,9 @@ def read_table(
             f"{path.name}: its code page is not certain, and is taken as {encoding}. If its text looks right, write "
             f'encoding = "{encoding}" at the top of campaign.toml; else name the right one there.'
         )
+    has_sheets = len({part.sheet.name for part in parts}) > 1
     bodies = [
-        _body(table, part, part.sheet.name if len(parts) > 1 else "", id_column, log_names) for part in parts
+        _body(table, part, part.sheet.name if has_sheets else "", id_column, log_names) for part in parts
     ]
     table.extra_columns = _own_columns(bodies)
     for body in bodies:
@@ -126,28 +127,17 @@ def _body(
             f"{where}: taken for a summary, and not used: {named}. If one is a test, rename it."
         )
     lines = [line for at, line in enumerate(lines) if at not in summaries]
-    body = _Body(part, label, lines, _decimal_mark(where, part, lines), [])
+    body = _Body(part, label, lines, _decimal_mark(part, lines), [])
     return replace(body, headings=[_checked(table, body, heading) for heading in part.headings.columns])
 
 
-def _decimal_mark(where: str, part: TablePart, lines: list[Line]) -> str | None:
+def _decimal_mark(part: TablePart, lines: list[Line]) -> str | None:
+    def cells(headings: list[Heading]) -> list[Any]:
+        return [line.cells[each.index] for line in lines for each in headings]
+
     numeric = [each for each in part.headings.columns if each.ours and each.ours.type == "number"]
     own = [each for each in part.headings.columns if not each.ours]
-    ours = [(line, each) for line in lines for each in numeric]
-    mark = table_cells.decimal_mark(
-        [line.cells[each.index] for line, each in ours],
-        [line.cells[each.index] for line in lines for each in own],
-    )
-    for line, each in ours:
-        assert each.ours
-        cell, may_be_own = line.cells[each.index], each.own_name or each.ours.name in LATER_INPUTS
-        if not may_be_own and table_cells.is_doubtful(cell, mark, part.sheet.separator):
-            raise SettingsError(
-                f"{where}: in line {line.number}, {each.ours.name} is '{cell}', which may have a decimal mark or a "
-                "thousands mark. Write the numbers without thousands marks, add a decimal to one, or save the "
-                "table as .xlsx."
-            )
-    return mark
+    return table_cells.decimal_mark(cells(numeric), cells(own))
 
 
 def _checked(table: InputTable, body: _Body, heading: Heading) -> Heading:

@@ -81,7 +81,10 @@ def our_value(heading: Heading, cell: Any, mark: str | None, separator: str) -> 
     if with_unit and (stated := unit_factor(column, with_unit[2])):
         cell, factor = with_unit[1], stated
     if is_doubtful(cell, mark, separator):
-        raise ValueError(f"{column.name} is '{cell}', which may have a thousands mark; write it without one")
+        raise ValueError(
+            f"{column.name} is '{cell}', which may have a decimal mark or a thousands mark; write it "
+            "without a thousands mark, or with one more decimal"
+        )
     number = as_number(cell, mark)
     if factor != 1 and isinstance(number, int | float) and not isinstance(number, bool):
         number = round(number * factor, 9)

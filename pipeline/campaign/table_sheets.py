@@ -1,7 +1,8 @@
 """Where a table stands in its file: its sheets, their headers, and the rows below them."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise, zip_longest
 from typing import Any
 
 from pipeline.campaign.column_names import ID_NAMES, Headings, is_unit, plain_header, read_headings, squeezed
@@ -12,6 +13,7 @@ from pipeline.errors import SettingsError
 from pipeline.logs.table.numbers import is_missing, is_number
 
 _MAX_TITLE_ROWS = 200
+_DITTO = ('"', "''", "〃", '-"-', "dito", "ditto", "dto.")
 _UNIT_ROW_LABELS = {"", "einheit", "einheiten", "unit", "units"}
 
 
@@ -57,7 +59,20 @@ def find_parts(
                 f"{file}: the sheet {sheet.name} has no column {id_column}, and is not used. If it describes "
                 f"these tests, write {id_column} above its IDs."
             )
-    return [_part(file, sheet, at, index, columns) for sheet, at, index in found], notices
+    parts = []
+    for sheet, at, index in found:
+        # A header further down starts another block, whose columns may differ.
+        name = sheet.rows[at][index]
+        starts = [at] + [row for row in range(at + 2, len(sheet.rows)) if _starts_block(sheet, row, name)]
+        for start, end in pairwise([*starts, len(sheet.rows)]):
+            block = replace(sheet, rows=sheet.rows[:end])
+            parts.append(_part(file, block, start, sheet.rows[start].index(name), columns))
+    return parts, notices
+
+
+def _starts_block(sheet: Sheet, at: int, id_name: str) -> bool:
+    is_merged_down = id_name in sheet.rows[at - 1]
+    return id_name in sheet.rows[at] and not is_merged_down
 
 
 def _id_cell(sheet: Sheet, names: list[str]) -> tuple[int, int] | None:
@@ -120,6 +135,11 @@ def _part(file: str, sheet: Sheet, at: int, id_index: int, columns: tuple[Column
     for index, row in enumerate(sheet.rows[start:], start):
         if any(cell != "" for cell in row) and row != header and row not in sheet.rows[at:start]:
             cells = _padded(row, len(names))
+            if lines:
+                cells = [
+                    above if cell in _DITTO and place != id_index else cell
+                    for place, (cell, above) in enumerate(zip_longest(cells, lines[-1].cells, fillvalue=""))
+                ]
             name = sheet.shown.get((index, id_index)) or cell_text(cells[id_index])
             lines.append(Line(index + 1, name, cells))
     return TablePart(sheet, headings, lines, len(names))

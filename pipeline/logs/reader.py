@@ -15,7 +15,7 @@ from pipeline.logs.channels.refusal import refusal
 from pipeline.logs.channels.roles import Roles, find_roles
 from pipeline.logs.channels.signals import is_dead
 from pipeline.logs.sheets import in_sheet, read_tables
-from pipeline.logs.specimens import MIN_ROWS, refuse_stacked_tests, side_by_side
+from pipeline.logs.specimens import MIN_ROWS, refuse_stacked_tests, refuse_unordered_rows, side_by_side
 from pipeline.logs.table.curve_rows import name_lines
 from pipeline.logs.table.text_table import LogColumn, Table
 from pipeline.refusals import COLUMN_LIST
@@ -137,6 +137,8 @@ def _record(table: Table, roles: Roles, settings: Channels, *, beside_others: bo
         raise LogError(
             f"Its curve has only {usable.sum()} rows, and {MIN_ROWS} are needed. Export the whole test."
         )
+    if timing.time is None:
+        refuse_unordered_rows(roles.file_columns)
     refuse_stacked_tests(table, roles, has_time=timing.time is not None)
     incomplete = _incomplete_rows(usable, roles.gauges, timing, beside_others=beside_others)
     notes = table.notes + roles.notes + timing.notes

@@ -4,9 +4,10 @@ import re
 from dataclasses import replace
 
 from pipeline.errors import LogError
+from pipeline.logs.channels.signals import is_rough
 from pipeline.logs.specimens import holds_curve
 from pipeline.logs.table.decoding import to_utf8
-from pipeline.logs.table.text_table import Table, read_table
+from pipeline.logs.table.text_table import LogColumn, Table, read_table
 from pipeline.logs.words import names_results
 from pipeline.logs.workbook import is_workbook, sheet_texts
 from pipeline.settings import Channels
@@ -32,16 +33,23 @@ def read_tables(content: bytes, channels: Channels, code_page: str | None) -> di
             raise _misplaced_table() from None
         raise
     names = [column.name.casefold() for column in table.columns]
-    is_listing = names_results(names) or _describes_tests("\t".join(names).encode())
-    if is_listing and not holds_curve(_without_result_names(table), channels):
-        if _describes_tests(to_utf8(content, code_page)[0]):
-            raise _misplaced_table()
+    header = "\t".join(names).encode()
+    is_listing = names_results(names) or _ID_WORD.search(header) or _describes_tests(header)
+    if not is_listing or holds_curve(_without_result_names(table), channels):
+        return {"": table}
+    if _describes_tests(header):
+        raise _misplaced_table()
+    if names_results(names) or any(is_rough(each.values) for each in table.columns if _is_force(each)):
         raise LogError(
             "It is a table of results, with a row for each test, and no curve. To use them, put them into "
             "specimens.csv; else list it under ignore in campaign.toml.",
             cause="no_curve",
         )
     return {"": table}
+
+
+def _is_force(column: LogColumn) -> bool:
+    return column.unit is not None and column.unit.dimension == "force"
 
 
 def _without_result_names(table: Table) -> Table:

@@ -1,5 +1,6 @@
 """How many tests a table holds: none, one, several side by side, or several below each other."""
 
+import re
 from collections import Counter
 from itertools import pairwise
 
@@ -12,10 +13,14 @@ from pipeline.logs.channels.lookup import find_columns
 from pipeline.logs.channels.roles import Roles
 from pipeline.logs.channels.signals import is_dead, is_rough, rises_evenly, without_no_signal
 from pipeline.logs.table.text_table import LogColumn, Table
+from pipeline.logs.table.units import SIGNALS
 from pipeline.logs.words import OF_ROLE, names_channels, names_results, words
 from pipeline.settings import Channels
 
 MIN_ROWS = 10
+_NO_RUNNING_TIME = re.compile(r"delta|step|interval|cycle|zyklus|schritt|segment|remain|rest")
+_OUT_OF_ORDER = 0.1
+"""A clock that starts again with each step of the programme falls back in fewer of its rows than this."""
 _JUMP = 0.3
 """No gauge moves back by this share of its range between two samples of one test."""
 _AT_START = 0.1
@@ -31,9 +36,15 @@ _MOST_STEP = 0.5
 def holds_curve(table: Table, channels: Channels) -> bool:
     """Whether it may be a test's record, and is no list of specimens or of their results."""
     columns = [without_no_signal(column) for column in table.columns]
-    columns = [column for column in columns if np.isfinite(column.values).sum() >= MIN_ROWS]
     if names_results(column.name for column in columns):
         return False
+    clocks = [each.values for each in time_columns(columns) if np.all(np.diff(each.values) > 0)]
+    if any(len(clock) > 2 and clock[0] < _AT_START * clock[-1] for clock in clocks) and any(
+        map(_may_be_load, columns)
+    ):
+        # Even if the test went wrong, which its evaluation then says.
+        return True
+    columns = [column for column in columns if np.isfinite(column.values).sum() >= MIN_ROWS]
     loads = [column for column in columns if _may_be_load(column)]
     loads += [
         column for key in (*channels.force, *channels.force_sum) for column in find_columns(columns, key)
@@ -54,7 +65,7 @@ def _may_be_load(column: LogColumn) -> bool:
 
 
 def _is_signal(column: LogColumn) -> bool:
-    return column.unit is None or column.unit.symbol in ("V", "mV", "mV/V", "mA", "kg")
+    return column.unit is None or column.unit.symbol in SIGNALS
 
 
 def _runs_like_a_load(values: Array) -> bool:
@@ -131,6 +142,17 @@ def refuse_stacked_tests(table: Table, roles: Roles, *, has_time: bool) -> None:
             raise LogError(
                 f"It holds several tests below each other: the record starts again at line "
                 f"{table.line_indices[row] + 1}. Save each test as a file or a sheet of its own."
+            )
+
+
+def refuse_unordered_rows(columns: list[LogColumn]) -> None:
+    """For a log without a rising clock: some loggers write the newest row first, and spreadsheets sort."""
+    for clock in time_columns(columns):
+        name, steps = words(clock.bare_name), np.diff(clock.values)
+        is_the_time = clock.is_clock or (OF_ROLE["time"].search(name) and not _NO_RUNNING_TIME.search(name))
+        if is_the_time and np.mean(steps < 0) > _OUT_OF_ORDER:
+            raise LogError(
+                f"Its rows are not in the order of '{clock.label}'. Sort them by time, the earliest first."
             )
 
 

@@ -54,6 +54,10 @@ def words(name: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", decomposed)).strip()
 
 
+def roles_named(name: str) -> list[str]:
+    return [role for role, pattern in OF_ROLE.items() if pattern.search(words(name))]
+
+
 def names_channels(cells: Iterable[str]) -> bool:
     """Whether a line has a name for a force, and another for a displacement."""
     names = [words(cell) for cell in cells if cell]

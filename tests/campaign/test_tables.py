@@ -20,6 +20,10 @@ def merge(*ranges):
 
 
 TABLES = {
+    "blocks": "specimen_id;series;d_mm;rho_12_kg_m3\n1;A;8;431\n\nseries;rho_12_kg_m3;d_mm;specimen_id\nA;402;10;2",
+    "ditto": workbook(
+        S=[["specimen_id", "series", "d_mm", "rho_12_kg_m3"], [1, "A", 8, 431], [2, '"', 10, 402]]
+    ),
     "row of units": "specimen_id;series;d;rho_12\n-;-;mm;kg/m³\n1;A;8;431\n2;A;10;402\n",
     "row of units below ours": "specimen_id;series;d_mm;rho_12_kg_m3\nEinheit;;[mm];[kg/m3]\n1;A;8;431\n2;A;10;402\n",
     "german": "Probe-Nr.;Serie;Durchmesser [mm];Rohdichte 12 % [g/cm³]\n1;A;8;0,4310\n2;A;10;0,402\n",
@@ -122,6 +126,7 @@ def test_a_column_that_may_be_ours_is_named(tmp_path, header, ours):
     ("header", "cells", "lost"),
     [
         ("d_mm", "acht", "d_mm"),
+        ("f_est_N", "12.500", "f_est_N"),
         ("gamma_deg", "120", "gamma_deg"),
         ("predrilled", "teils", "predrilled"),
         ("product", "oak", "product"),

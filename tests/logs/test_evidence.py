@@ -56,6 +56,7 @@ RESULTS = "Probe\tFmax [N]\tWeg [mm]\n"
 FINE = np.arange(73) / 4
 FINE_SLIP = np.interp(FINE, TIME, SLIP)
 READ = {
+    "a gauge named after the load": text(["P [kN]", "Load point [mm]"], FORCE_KN, SLIP),
     "fraction in brackets": text(["F [kN]", "w [1/1000 mm]"], FORCE_KN, 1000 * SLIP),
     "fraction in the row of units": text([["F", "w"], ["kN", "mm/100"]], FORCE_KN, 100 * SLIP),
     "range above a unit": text([["KMD 50 kN", "WA 20 mm"], ["N", "mm"]], 1000 * FORCE_KN, SLIP),
@@ -133,6 +134,21 @@ def twice(values):
 
 
 ASKED = {
+    "shifted units": (text([["Zeit", "Kraft", "Weg"], ["kN", "mm"]], TIME, FORCE_KN, SLIP), "do not fit"),
+    "swapped units": (text(["Kraft [mm]", "Weg [kN]"], FORCE_KN, SLIP), "do not fit"),
+    "a range beside the travel": (
+        text(["F [kN]", "Weg [mm]", "WA 20 mm"], FORCE_KN, 2 * SLIP, SLIP),
+        "range",
+    ),
+    "newest first": (text(HEADER, TIME[::-1], FORCE_KN[::-1], SLIP[::-1]), "not in the order"),
+    "sorted by force": (
+        text(HEADER, *(each[FORCE_KN.argsort()] for each in (TIME, FORCE_KN, SLIP))),
+        "order",
+    ),
+    "results under plain names": (
+        text(["Probe", *HEADER[1:]], range(37), 9 + NOISE, 8 + NOISE),
+        "of results",
+    ),
     "range alone": (text(["KMD 50 kN", "WA 20 mm"], FORCE_KN, SLIP), "sensor's range"),
     "range with a sign": (text(["F [kN]", "LVDT ±5 mm"], FORCE_KN, SLIP), "sensor's range"),
     "range in brackets": (text(["Load cell (50 kN)", "Weg [mm]"], FORCE_KN, SLIP), "no unit"),
@@ -220,6 +236,12 @@ def test_what_is_in_doubt_is_asked(name):
 )
 def test_a_calibration(name, values, settings):
     assert_right(read(text([name, "Weg [mm]"], values, SLIP), **settings))
+
+
+@pytest.mark.parametrize("header", [["CH1 [V]", "CH2"], [["CH1", "CH2"], ["mV/V", "V"]]])
+def test_volts_count_in_a_header_without_another_unit(header):
+    settings = {"force": "CH1", "displacement": "CH2", "units": {"CH1": "kN", "CH2": "mm"}}
+    assert "needs a calibration" in asked(text(header, FORCE_KN, SLIP), **settings)
 
 
 def test_volts_do_not_become_newtons_without_a_factor():

@@ -97,12 +97,13 @@ def far_cell(book):
     [
         (workbook(A=curve(), B=cells(["Kraft", "Weg"], FORCE_KN, SLIP)), "Sheet B: It states no unit"),
         (workbook(S=curve()[1:]), "known unit"),
+        (workbook(S=curve()[:6]), "only 5 rows"),
         (workbook(S=curve() + curve()[1:]), "starts again at line 39"),
         (workbook(S=curve())[:-200], "not a readable workbook"),
         (workbook(far_cell, S=curve()), "stray cells"),
         (workbook(S=[[1.5] * 1001] * 2), "1000 columns"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_workbook_is_refused_as_a_text_would_be(tmp_path, content, cause):
     file = gathered(tmp_path, {"07.xlsx": content}).files["07.xlsx"]

@@ -8,7 +8,7 @@ from pipeline.logs.channels.lookup import DIMENSIONS
 from pipeline.logs.channels.roles import Roles, has_unit
 from pipeline.logs.channels.signals import is_dead, is_rough, rises_evenly
 from pipeline.logs.table.text_table import LogColumn
-from pipeline.logs.words import ACROSS, MACHINE, OF_ROLE, SET_POINT, SIDE, words
+from pipeline.logs.words import ACROSS, MACHINE, SET_POINT, SIDE, roles_named, words
 
 _MAX_GAUGES = 24
 """Beyond so many, pairs that move together are mere chance."""
@@ -61,6 +61,10 @@ def question_of(roles: Roles) -> Question:
             reasons.append(f"{len(candidates)} columns could be the {role}.")
         elif not found:
             reasons.append(f"No column with a signal and a known unit can be the {role}.")
+    if len(asked.get("force", [])) == len(roles.undecided.get("displacement", [])) > 1:
+        reasons.append(
+            "If these are specimens side by side, name their columns alike, under a title for each."
+        )
     return Question(roles.file_columns, proposed, asked, gauges, twins, reasons)
 
 
@@ -71,7 +75,7 @@ def _by_name(role: str, free: list[LogColumn]) -> list[LogColumn]:
         name = words(column.name)
         if has_unit(column) or is_dead(column.values) or SET_POINT.search(name):
             continue
-        named = [each for each, pattern in OF_ROLE.items() if pattern.search(name)]
+        named = roles_named(column.name)
         weighs = role == "force" and not named and column.unit and column.unit.symbol == "kg"
         if named == [role] or weighs:
             found.append(column)

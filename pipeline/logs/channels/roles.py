@@ -9,6 +9,7 @@ from pipeline.logs.channels.calibration import calibrated, with_doubt_if_unbelie
 from pipeline.logs.channels.lookup import DIMENSIONS, GAUGE_ROLES, find_columns, list_columns
 from pipeline.logs.channels.signals import is_dead, without_no_signal
 from pipeline.logs.table.text_table import LogColumn
+from pipeline.logs.table.units import split_name
 from pipeline.logs.words import ABSOLUTE, ACROSS, LOCAL, MACHINE, SET_POINT, SIDE, words
 from pipeline.settings import Channels
 
@@ -130,8 +131,18 @@ def _measuring(columns: list[LogColumn], role: str) -> list[LogColumn]:
     ]
 
 
+def _doubted(columns: list[LogColumn], role: str) -> list[LogColumn]:
+    found = []
+    for column in columns:
+        written = split_name(column.name)[1] if column.doubt and not column.unit else None
+        if written and written.dimension == DIMENSIONS[role] and not is_dead(column.values):
+            found.append(column)
+    return found if _measuring(columns, role) else []
+
+
 def _choose(roles: Roles, role: str, free: list[LogColumn]) -> None:
-    found = _measuring(free, role)
+    # A column whose unit is in doubt must not lose to another for that reason.
+    found = sorted([*_measuring(free, role), *_doubted(free, role)], key=lambda column: column.number)
     for idle in evidence.idle_among(found):
         roles.notes.append(f"The column '{idle.label}' holds only noise, and is not used.")
         found = [column for column in found if column is not idle]

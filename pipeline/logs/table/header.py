@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pipeline.logs.table.dialect import SPACES, Dialect, Line, filled_width
 from pipeline.logs.table.numbers import is_missing, is_number
-from pipeline.logs.table.stated_units import stated_units
+from pipeline.logs.table.stated_units import signal_units, stated_units
 from pipeline.logs.table.units import Unit, parse_unit, split_name
 from pipeline.logs.words import names_channels, names_results
 
@@ -60,10 +60,16 @@ def find_header(lines: list[str], dialect: Dialect, first_row: str, width: int) 
         if (
             named
             and holds_names(named - 1)
-            and max(map(len, rows[named])) <= 3 < max(map(len, rows[named - 1]))
+            and (
+                _holds_only_units(rows[named])
+                or max(map(len, rows[named])) <= 3 < max(map(len, rows[named - 1]))
+            )
         ):
             named -= 1
-        return Header(padded([] if named is None else rows[named]), (None,) * width)
+        if named is None:
+            return Header(padded([]), (None,) * width)
+        below = rows[named + 1] if named + 1 < len(rows) and _holds_only_units(rows[named + 1]) else []
+        return Header(padded(rows[named]), signal_units(padded(rows[named]), padded(below)))
     if not on_its_own and at + 1 < len(rows) and _holds_only_units(rows[at + 1]):
         at, on_its_own = at + 1, True
     if on_its_own:

@@ -3,7 +3,8 @@
 import re
 
 from pipeline.logs.table.numbers import is_missing
-from pipeline.logs.table.units import Unit, parse_unit, split_name
+from pipeline.logs.table.units import SIGNALS, Unit, parse_unit, split_name
+from pipeline.logs.words import roles_named
 
 _NUMBER_BEFORE_UNIT = re.compile(
     r"(.*?)[\s_]+(±|\+/?-|0\s*(?:-|\.{2,3}))?\s*(\d+(?:[.,]\d+)?)[\s_]+[^\s\d\[\](){}/,]+"
@@ -19,7 +20,24 @@ _FACTOR = re.compile(
 
 def stated_units(names: tuple[str, ...], unit_cells: tuple[str, ...]) -> list[tuple[Unit | None, str]]:
     """For each column its unit, or None and why the one in its header is in doubt."""
-    return [_stated_unit(name, cell, names) for name, cell in zip(names, unit_cells, strict=True)]
+    stated = [_stated_unit(name, cell, names) for name, cell in zip(names, unit_cells, strict=True)]
+    if _are_shifted(names, [unit for unit, _ in stated]):
+        return [(None, "the units in its header do not fit the names")] * len(names)
+    return stated
+
+
+def signal_units(names: tuple[str, ...], unit_cells: tuple[str, ...]) -> tuple[Unit | None, ...]:
+    """For a header without a unit that converts: those that say a column needs a calibration."""
+    return tuple(
+        unit if unit and unit.symbol in SIGNALS else None for unit, _ in stated_units(names, unit_cells)
+    )
+
+
+def _are_shifted(names: tuple[str, ...], units: list[Unit | None]) -> bool:
+    """Whether the force's unit stands with a time or a displacement, and not with the force."""
+    forces = [name for name, unit in zip(names, units, strict=True) if unit and unit.dimension == "force"]
+    misnamed = [name for name in forces if roles_named(name) in (["time"], ["displacement"])]
+    return bool(forces) and misnamed == forces and any(roles_named(name) == ["force"] for name in names)
 
 
 def _stated_unit(name: str, cell: str, names: tuple[str, ...]) -> tuple[Unit | None, str]:

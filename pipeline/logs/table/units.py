@@ -9,6 +9,9 @@ from typing import Literal
 
 Dimension = Literal["force", "length", "time", "moment", "angle", "other"]
 
+SIGNALS = ("V", "mV", "mV/V", "mA", "kg")
+"""What an uncalibrated load cell or gauge is logged in."""
+
 _LBF = 4.4482216152605
 _KGF = 9.80665
 
@@ -122,6 +125,9 @@ def split_name(cell: str) -> tuple[str, Unit | None]:
     name, before = match[1], re.split(r"[\s_,]+", match[1])[-1]
     # Without brackets, a single letter counts only in its own case: `LVDT_S` is the south side.
     if len(match[2]) == 1 and match[2] != unit.symbol and match[2].isascii():
+        return text, None
+    if len(match[2]) == 1 and match[2].isalpha() and unit.dimension == "other" and unit.symbol not in SIGNALS:
+        # `LVDT A` is the first of two, and measures no current.
         return text, None
     if name != before and (moment := parse_unit(f"{before} {match[2]}")):
         return name.removesuffix(before).rstrip(" _,"), moment
