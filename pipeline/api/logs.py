@@ -31,6 +31,7 @@ class LogResult:
     cycles: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     envelopes: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     yield_points: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    corrections: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
 
     def plot(self, path: str | Path | None = None) -> "Figure":
         """The specimen's sheet, as in the report. Saved too if a path (.pdf, .png or .svg) is given."""

@@ -1,5 +1,6 @@
 """A specimen's samples as the log gives them, and the corrections that choose among them."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,6 +10,8 @@ from pipeline.curve.gauges import Gauge
 from pipeline.curve.given import CurveInputs
 
 LEAST_CHOSEN_SAMPLES = 10
+
+_UNIT_AT_THE_END = re.compile(r"\s*[\[(][^\[\]()]*[\])]$")
 
 
 @dataclass(frozen=True)
@@ -58,18 +61,29 @@ def _plain(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def _without_gauges(recording: Recording, listed: str) -> Recording:
+def gauges_named(listed: str, names: list[str]) -> tuple[set[str], list[str]]:
+    """Which of these gauges a list names, with or without their units, and what else stands in it."""
     # A gauge's own name may hold a comma, so whole names are looked for before the rest is split.
-    rest = "," + ",".join(_plain(part) for part in listed.split(",")) + ","
-    kept = []
-    for gauge in sorted(recording.gauges, key=lambda gauge: -len(gauge.name)):
-        name = "," + ",".join(_plain(part) for part in gauge.name.split(",")) + ","
-        if name in rest:
-            rest = rest.replace(name, ",")
-        else:
-            kept.append(id(gauge))
-    gauges = [gauge for gauge in recording.gauges if id(gauge) in kept]
-    unknown = [name for name in rest.split(",") if name]
+    rest, named = _between_commas(listed), set()
+    spellings = [(name, name) for name in sorted(names, key=len, reverse=True)]
+    bare = [_UNIT_AT_THE_END.sub("", name) for name in names]
+    spellings += [(name, short) for name, short in zip(names, bare, strict=True) if bare.count(short) == 1]
+    for name, spelling in spellings:
+        if _between_commas(spelling) in rest:
+            rest = rest.replace(_between_commas(spelling), ",")
+            named.add(name)
+    return named, [
+        part.strip() for part in listed.split(",") if part.strip() and _between_commas(part) in rest
+    ]
+
+
+def _between_commas(names: str) -> str:
+    return "," + ",".join(_plain(part) for part in names.split(",")) + ","
+
+
+def _without_gauges(recording: Recording, listed: str) -> Recording:
+    named, unknown = gauges_named(listed, [gauge.name for gauge in recording.gauges])
+    gauges = [gauge for gauge in recording.gauges if gauge.name not in named]
     if unknown:
         names = ", ".join(gauge.name for gauge in recording.gauges)
         return _refused(recording, "ignore_gauges", f"there is no gauge {unknown[0]}; the log has {names}")

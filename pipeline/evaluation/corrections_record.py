@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign
@@ -69,7 +69,7 @@ def record_corrections(
             else:
                 in_force.add(line.line)
         record.notices += [
-            f"{row['specimen_id']}: its {name} cannot apply: {why.rstrip('.')}. Change it in the specimen table."
+            f"{row['specimen_id']}: its {name} cannot apply: {why.rstrip('.')}. Change it where it is given."
             for name, why in unapplied.items()
             if name not in standing
         ]
@@ -86,6 +86,13 @@ def record_corrections(
         for path in campaign.folder.named(*_MISNAMED)
     ]
     return record
+
+
+def record_alone(campaign: Campaign, row: Row, logged: LoggedTest) -> CorrectionsRecord:
+    """For a log on its own, to which the other tests' lines are nothing."""
+    own = tuple(campaign.corrections.history(row["specimen_id"], logged.log_id))
+    alone = replace(campaign, corrections=replace(campaign.corrections, lines=own))
+    return record_corrections(alone, [row], {row["specimen_id"]: logged}, [])
 
 
 def unapplied_fields(

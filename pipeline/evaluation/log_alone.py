@@ -11,6 +11,7 @@ from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile, load_campaign, log_file
 from pipeline.campaign.discovery import campaign_of
 from pipeline.errors import LogError, SettingsError
+from pipeline.evaluation.corrections_record import LoggedTest, record_alone
 from pipeline.evaluation.log_setup import LogSetup
 from pipeline.evaluation.one_log import evaluate_connection_log, evaluate_fastener_log, records_in
 from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest
@@ -38,10 +39,11 @@ class Inspected:
     cycles: list[Row] = field(default_factory=list)
     envelopes: list[Row] = field(default_factory=list)
     yield_points: list[Row] = field(default_factory=list)
+    corrections: list[Row] = field(default_factory=list)
 
     @property
     def tables(self) -> dict[str, list[Row]]:
-        return {name: getattr(self, name) for name in TABLES_OF_A_TEST}
+        return {name: getattr(self, name) for name in (*TABLES_OF_A_TEST, "corrections")}
 
 
 def read_alone(path: Path, settings_file: Path | None) -> list[Record]:
@@ -93,11 +95,14 @@ def _connection(
     def rows(values: Iterable[object]) -> list[Row]:
         return [{"specimen_id": specimen.id, **vars(each)} for each in values]
 
+    row = specimen_row(campaign, specimen, log.path, digest, test)
+    corrections = record_alone(campaign, row, LoggedTest(log.id, test))
     return Inspected(
         _file(log, digest, test)
-        | {"notes": [*test.reading.notes, *specimen.notices, *specimen.unread_cells]},
-        _whole("specimens", specimen_row(campaign, specimen, log.path, digest, test)),
+        | {"notes": [*test.reading.notes, *specimen.notices, *specimen.unread_cells, *corrections.notices]},
+        _whole("specimens", row),
         curve,
+        corrections=[vars(line) for line in corrections.lines],
         **{name: rows(getattr(test.result, name)) for name in TABLES_OF_A_TEST},
     )
 

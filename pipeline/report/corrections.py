@@ -91,7 +91,7 @@ def sheet_remarks(test: Row, lines: list[Row]) -> list[tuple[str, str, str]]:
         title, sentence, style = "Corrected", f"{_told(group)}.", "note"
         if problem := group[0].get("problem"):
             title, style = "Correction not used", "warning"
-            sentence += f" It is not used: {problem.removesuffix('.')}."
+            sentence += f" Cause: {problem.removesuffix('.')}."
         elif group[0].get("log_changed"):
             title, style = "Corrected before the log changed", "warning"
             sentence += " Check that it still holds."
@@ -102,7 +102,7 @@ def sheet_remarks(test: Row, lines: list[Row]) -> list[tuple[str, str, str]]:
 def _given_elsewhere(test: Row, lines: list[Row]) -> list[Row]:
     """Corrections that are among a test's inputs without a line of its own."""
     on_record = {line["field"] for line in lines if line["in_force"] or line["problem"]}
-    reason = "It is given in the specimen table, the settings, or for the whole log"
+    reason = "Given as an input, such as in the specimen table, or for the whole log"
     return [
         {
             "field": column.name,

@@ -8,6 +8,7 @@ from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile
 from pipeline.campaign.corrections import FIELDS, Correction, Corrections, checked_value
 from pipeline.campaign.corrections_editing import append_corrections, revision
+from pipeline.curve.recording import gauges_named
 from pipeline.curve.results import Unloading
 from pipeline.errors import EditError, LogError
 from pipeline.evaluation.corrections_record import unapplied_fields
@@ -244,15 +245,9 @@ def _cannot_apply(unapplied: Mapping[str, str]) -> list[str]:
 
 
 def _gauge_choices(record: Record, ignored: str | None) -> list[GaugeChoice]:
-    def between_commas(names: str) -> str:
-        # A gauge's own name may hold a comma.
-        return f",{','.join(' '.join(part.split()) for part in names.casefold().split(','))},"
-
-    return [
-        GaugeChoice(channel.name, role, between_commas(channel.name) not in between_commas(ignored or ""))
-        for role in GAUGE_ROLES
-        for channel in record.channels.get(role, [])
-    ]
+    gauges = [(channel.name, role) for role in GAUGE_ROLES for channel in record.channels.get(role, [])]
+    named, _ = gauges_named(ignored or "", [name for name, _ in gauges])
+    return [GaugeChoice(name, role, name not in named) for name, role in gauges]
 
 
 def _flag_choices(evaluated: DraftedTest, automatic: Row) -> list[FlagChoice]:

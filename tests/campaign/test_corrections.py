@@ -2,7 +2,10 @@
 
 import pytest
 
-from pipeline import load_results
+from pipeline import evaluate_log, load_results
+from pipeline.curve.recording import gauges_named
+from pipeline.report.site import CampaignSite
+from pipeline.report.source import sheet_path
 from pipeline.results.changes import read_history
 from tests.support import evaluate, make_lab, results_of, simple_log, write
 
@@ -73,6 +76,42 @@ def test_a_log_is_found_as_in_the_table_but_never_by_a_guess(tmp_path):
     assert results.specimens.excluded.tolist() == [False, False, True]
     assert results.specimens.lower_bound.tolist() == [True, False, False]
     assert any("could be A/01 or B/01" in notice for notice in results.manifest["notices"])
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"corrections.csv": HEADER + "a,force_offset_N,40,Not tared,lab,\nb,exclude,all,Knot,lab,\n"},
+        {"specimens.csv": "specimen_id,force_offset_N\na,40\n"},
+    ],
+)
+def test_the_automatic_value_stands_beside_the_corrected_one_also_for_a_log_alone(tmp_path, files):
+    in_campaign = results_of(tmp_path, {"a.txt": simple_log()} | files).specimens.iloc[0]
+    alone = evaluate_log(tmp_path / "raw_data" / "tests" / "a.txt").specimen
+    for test in (in_campaign, alone):
+        assert test["corrected"]
+        assert test["f_max_automatic_N"] - test["f_max_N"] == pytest.approx(40)
+
+
+def test_the_sheet_the_record_and_the_changes_tell_a_correction_as_text(tmp_path):
+    lab = make_lab(tmp_path, {"a.txt": simple_log()})
+    evaluate(lab)
+    lines = "a,force_offset_N,1000,<b>F_max</b> off,Q_{A},\na,ignore_gauges,WA9,Loose,lab,\n"
+    write(lab.raw_data / "tests" / "corrections.csv", HEADER + lines)
+    evaluate(lab)
+    site = CampaignSite(lab, "tests")
+    site.write_pages()
+    test = load_results(lab.processed / "tests").specimens.iloc[0]
+    for page in (sheet_path("a", "html"), "record.html", "index.html"):
+        text = (site.folder / page).read_text(encoding="utf-8")
+        assert "&lt;b&gt;F_max&lt;/b&gt; off" in text and "Q_{A}" in text, page
+        assert "there is no gauge WA9" in text, page
+        assert f"{test.f_max_automatic_N:.0f} N" in text and f"{test.f_max_N:.0f} N" in text
+
+
+def test_a_gauge_is_named_with_or_without_its_unit():
+    names = ["WA1 [mm]", "WA2 [mm]", "Weg, links", "D (a)", "D (b)"]
+    assert gauges_named("wa1, WA2 [mm],Weg,links, D, WA9", names) == (set(names[:3]), ["D", "WA9"])
 
 
 def test_a_file_of_that_name_without_the_header_is_a_log(tmp_path):

@@ -124,7 +124,7 @@ CHANNELS = {"displacement": None, "axial": ["WA1", "WA2"], "units": {"F ü": "kN
     [
         "",
         settings_template(),
-        '# Ours\r\ntitle = "T" # kept\r\n[channels] # why\r\ndisplacement = "W#" # crosshead\r\nforce = "F" # cell 2\r\n',
+        '# Ours\r\ntitle = "T" # kept\r\n[channels] # why\r\ndisplacement = "W#" # head\r\nforce = "F" # cell 2\r\n',
         '[series."A 1"]\nrig.gauge_spacing_mm = 65 # measured\nchannels.force = "F"\n[rig]\n',
         'channels = { force = "F" }\nseries = { "A 1" = { rig = { plate_arm_mm = 80 } } }\n',
         '[series."A 1".rig]\nplate_arm_mm = 80\n[rig]\nplate_arm_mm = 70 # all\n[series.B.rig]\nplate_arm_mm = 60',

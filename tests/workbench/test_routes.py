@@ -182,7 +182,7 @@ def test_a_trial_shows_the_true_stiffness_beside_the_automatic_one(unchanging):
 def test_zooming_reaches_every_sample(tmp_path):
     bench = Bench(tmp_path, {"a.txt": simple_log(rate_hz=100)})
     chart = bench.post("trial", specimen="a")["chart"]
-    assert sum(len(line["x"]) for line in chart["rows"][0][0]["lines"]) < 16_000
+    assert sum(len(line["x"]) for line in chart["rows"][0][0]["lines"]) < 2500
     zoomed = bench.post("zoom", chart=chart["key"], panel="force_time", x=[10.005, 10.095], y=[0, 20])
     times = [time for line in zoomed["lines"] for time in line["x"]]
     assert times == pytest.approx(np.arange(10, 10.105, 0.01))

@@ -16,7 +16,6 @@ from pipeline.report.sheets.content import SheetContent
 from pipeline.report.sheets.plots import sheet_chart
 from pipeline.report.sheets.rows import SpecimenRows
 
-
 _PAGE_HEIGHT_PT = 765
 _LEAST_PLOTS_SCALE = 0.72
 """Smaller plots could not be read, and then the sheet takes a second page."""
