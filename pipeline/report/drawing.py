@@ -47,7 +47,7 @@ class Drawing:
 
         if self.simulated:
             mark_simulated(drawn)
-        return [figure_bytes(drawn, "svg")]
+        return [figure_bytes(drawn, "svg", dpi=200)]
 
 
 def draw_all(drawings: list[Drawing], folder: Path) -> dict[str, str | None]:

@@ -14,7 +14,6 @@ from openpyxl.utils import get_column_letter
 
 from pipeline.columns import Column, split_unit
 from pipeline.report.sections.about import flat_settings
-from pipeline.report.source import Source
 from pipeline.report.text import column_named, heading, local_time, plain_label, printable, state_warning
 from pipeline.results.loading import load_results
 from pipeline.results.parquet import records
@@ -54,18 +53,19 @@ _MAX_CELL_LENGTH = 32767
 
 
 def workbook_files(results_folder: Path) -> list[bytes]:
-    source = Source(load_results(results_folder))
+    results = load_results(results_folder)
+    manifest, settings = results.manifest, results.manifest["settings"]
+    simulated = settings.get("simulated")
     book = Workbook(write_only=True)
     for table, title in _SHEETS.items():
-        frame = getattr(source.results, table)
+        frame = getattr(results, table)
         if not frame.empty:
-            _add_table(book, f"{title} (simulated)" if source.simulated else title, table, frame)
-    manifest = source.manifest
+            _add_table(book, f"{title} (simulated)" if simulated else title, table, frame)
     facts = {
-        "Campaign": source.title,
-        "Data": "SIMULATED: these are not measurements." if source.simulated else None,
+        "Campaign": settings.get("title") or manifest["campaign"],
+        "Data": "SIMULATED: these are not measurements." if simulated else None,
         "Warning": state_warning(manifest),
-        "Credit": source.settings.get("credit"),
+        "Credit": settings.get("credit"),
         "Evaluated": local_time(manifest["evaluated_at"]),
         "loadslip": manifest["program"],
     }
@@ -73,7 +73,7 @@ def workbook_files(results_folder: Path) -> list[bytes]:
         book,
         "About",
         ["Key", "Value"],
-        [*((key, value) for key, value in facts.items() if value), *flat_settings(source.settings)],
+        [*((key, value) for key, value in facts.items() if value), *flat_settings(settings)],
         [40, 100],
     )
     buffer = io.BytesIO()

@@ -14,6 +14,8 @@ from pipeline.report.figures.style import symbols
 from pipeline.report.text import column_named
 
 _IN_THOUSANDS = {"N": "kN", "N/mm": "kN/mm", "Nmm": "Nm"}
+_MAX_VECTOR_POINTS = 1000
+"""More become one picture: each would be an object that the browser and Typst have to hold."""
 _LOG_FROM_RATIO = 40
 
 
@@ -108,5 +110,6 @@ def scatter(axes: Axes, pairs: ArrayLike, scales: tuple[Scale | None, Scale | No
     for marker, mask in (*beyond.items(), (style.get("marker", "o"), inside)):
         if mask.any():
             style.update({"marker": marker, "linestyle": "none", "clip_on": False})
+            style["rasterized"] = bool(mask.sum() > _MAX_VECTOR_POINTS)
             axes.plot(shown[0][mask], shown[1][mask], **style)
     return not inside.all()

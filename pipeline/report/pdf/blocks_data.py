@@ -122,4 +122,9 @@ def _picture_data(picture: Picture, folder: Path) -> dict[str, Any]:
     scale = _MATPLOTLIB_SCALE if start.startswith("<?xml") else 1
     scale = min(scale, PAGE_WIDTH_PT / width_pt, _PICTURE_HEIGHT_PT / height_pt)
     caption = text_data(picture.caption)
-    return {"kind": "picture", "file": picture.file, "width_pt": scale * width_pt, "caption": caption}
+    place = {
+        "file": picture.file,
+        "bytes": (folder / picture.file).stat().st_size,
+        "width_pt": scale * width_pt,
+    }
+    return {"kind": "picture", "caption": caption, **place}

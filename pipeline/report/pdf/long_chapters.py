@@ -13,11 +13,11 @@ from pipeline.report.pdf.typesetting import free_memory, typeset
 Data = dict[str, Any]
 """A chapter or a block, as the templates take it."""
 
-MAX_CELLS = 16_000
+MAX_CELLS = 24_000
 """A report up to this size is set in one go, and each series is in its contents."""
-_PARTS_IN_MAX = 4
-_PICTURE_CELLS = 60
-"""A figure weighs about as much as these."""
+_PARTS_IN_MAX = 8
+_SVG_BYTES_PER_CELL = 700
+"""So much of a figure takes the memory of one cell."""
 _PAGE = re.compile(rb"/Type ?/Page\b")
 
 
@@ -52,7 +52,9 @@ def long_chapters_set_ahead(chapters: list[Data], folder: Path) -> Iterator[list
 
 
 def _weight(block: Data) -> int:
-    return _PICTURE_CELLS if block["kind"] == "picture" else len(block.get("cells", "1"))
+    if block["kind"] == "picture":
+        return block["bytes"] // _SVG_BYTES_PER_CELL
+    return len(block["cells"]) if block["kind"] == "table" else 1
 
 
 def _in_parts(blocks: list[Data], cells: int) -> Iterator[list[Data]]:
