@@ -17,6 +17,7 @@ import psutil
 from benchmarks.campaign import LOGS, ROWS, write_campaign
 from flows.runtime.server import any_free_port
 from pipeline.curve.window import best_window
+from pipeline.report.source import sheet_path
 from pipeline.report.state import STATE
 
 _LOADSLIP = [sys.executable, "-c", "from flows.cli import main; main()"]
@@ -108,10 +109,11 @@ def drop(lab: Path, log: Path) -> None:
             shown = (
                 lab / "processed" / campaign / "manifest.json",
                 lab / "reports" / campaign / "index.html",
+                lab / "reports" / campaign / sheet_path(dropped.stem, "svg"),
                 lab / "reports" / campaign / STATE,
             )
             print(
-                f"drop into {campaign}: tables, page, all figures after",
+                f"drop into {campaign}: tables, first page, its sheet, all figures and report.pdf after",
                 *(f"{path.stat().st_mtime - written:.1f} s" for path in shown),
             )
         serve.terminate()
@@ -154,6 +156,9 @@ def main() -> None:
             write_campaign(wanted.folder / part, *size)
             seconds, memory_gb = from_nothing(wanted.folder / part)
             show(f"run --no-report, {part}", seconds, tables_s, memory_gb)
+            if part == "more-logs" and "report" in wanted.parts:
+                seconds, memory_gb = timed(*_LOADSLIP, "run", wanted.folder / part, "--force")
+                show(f"run --force, {part}", seconds, 10 * baseline_s, memory_gb)
             shutil.rmtree(wanted.folder / part)
 
 

@@ -33,7 +33,8 @@ def long_chapters_set_ahead(chapters: list[Data], folder: Path) -> Iterator[list
             if sum(weights) <= MAX_CELLS or weight <= part_cells:
                 light.append(chapter)
                 continue
-            parts, headings = [], 0
+            parts: list[Data] = []
+            headings = 0
             for blocks in _in_parts(chapter["blocks"], part_cells):
                 place = {"chapter": number, "is_first": not parts, "headings_before": headings}
                 content = typeset("report_part.typ", chapter | place | {"blocks": blocks}, root=folder)
