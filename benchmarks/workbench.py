@@ -1,4 +1,4 @@
-"""How long the workbench takes to show new values, beside `pandas.read_csv` of the same log.
+"""The CPU time that the workbench takes for new values, beside `pandas.read_csv` of the same log.
 
 python -m benchmarks.workbench [ROWS]
 """
@@ -25,9 +25,9 @@ _REPEATS = 7
 def median_s(action: Callable[[], object]) -> float:
     times = []
     for _ in range(_REPEATS):
-        start = time.perf_counter()
+        start = time.process_time()
         action()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return statistics.median(times)
 
 

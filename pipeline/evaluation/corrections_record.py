@@ -10,6 +10,7 @@ from pipeline.campaign.corrections import Correction
 from pipeline.campaign.corrections_file import CORRECTIONS_NAME
 from pipeline.campaign.ids import lookup_key, plain
 from pipeline.evaluation.outcomes import ConnectionTest
+from pipeline.flags import accepted_flags
 from pipeline.inputs import CORRECTION_INPUTS
 from pipeline.results.schema.corrections import AUTOMATIC_COLUMNS, value_text
 
@@ -104,6 +105,9 @@ def unapplied_fields(
     else:
         given = [name for name in _CURVE_FIELDS if row.get(name) is not None]
         unapplied = dict.fromkeys(given, "the specimen has no log")
+    flags = row["flags"] + (test.automatic.flags if test and test.automatic else [])
+    if (accepted := accepted_flags(row)) and not set(accepted).intersection(flags):
+        unapplied["accept_flags"] = "the test has no such flag"
     if "lower_bound" in standing and row["lower_bound"] and not standing["lower_bound"].value:
         unapplied["lower_bound"] = "the record itself makes it a lower bound; accept that flag instead"
     return unapplied

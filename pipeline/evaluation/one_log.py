@@ -24,6 +24,10 @@ from pipeline.logs.channels.roles import GAUGE_ROLES
 from pipeline.logs.reader import Record, read_records
 from pipeline.results.parquet import curve_table
 
+_CORRECTIONS_OF_THE_RECORD = (
+    *("use_from_s", "use_to_s", "use_from_row", "use_to_row"),
+    *("ignore_gauges", "force_offset_N"),
+)
 _FASTENER_CURVE_BUCKETS = 120
 """Enough for a curve the width of a page."""
 
@@ -61,7 +65,7 @@ def _any_fault_as_log_error() -> Iterator[None]:
 
 def _connection_test(record: Record, setup: LogSetup) -> tuple[ConnectionTest, pa.Table]:
     specimen = setup.specimen(record.name)
-    test = _measure(record, specimen)
+    test = _measure_corrected(record, specimen)
     result = evaluate_curve(test, specimen.rules, specimen.inputs, _reading_flags(record, test))
     instruments = Instruments([f"{gauge.role}: {gauge.name}" for gauge in test.gauges])
     if test.slips.rotation_deg is not None:
@@ -72,6 +76,21 @@ def _connection_test(record: Record, setup: LogSetup) -> tuple[ConnectionTest, p
     curve = curve_table(setup.log.specimen_id(record.name), phases, PHASES, stored_signals(test))
     automatic = _automatic_result(record, specimen)
     return ConnectionTest(record.name, record.reading(), instruments, result, automatic=automatic), curve
+
+
+def _measure_corrected(record: Record, specimen: SpecimenSetup) -> Measurement:
+    """Corrections that leave no test cannot apply, and must not cost the log."""
+    try:
+        return _measure(record, specimen)
+    except LogError as error:
+        given = [name for name in _CORRECTIONS_OF_THE_RECORD if getattr(specimen.inputs, name) is not None]
+        if not given:
+            raise
+        cause = str(error).partition(". ")[0]
+    without = replace(specimen.inputs, **dict.fromkeys(given))
+    test = _measure(record, replace(specimen, inputs=without))
+    why = f"the log would be refused (“{cause}”)"
+    return replace(test, unapplied=test.unapplied | dict.fromkeys(given, why))
 
 
 def _automatic_result(record: Record, specimen: SpecimenSetup) -> CurveResult | None:

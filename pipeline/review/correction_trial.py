@@ -270,7 +270,9 @@ def _compared_values(automatic: Row, corrected: Row) -> list[ComparedValue]:
     for name in (*_MONOTONIC_VALUES, *_CYCLIC_VALUES):
         before, after = automatic.get(name), corrected.get(name)
         texts = result_text(automatic, name), result_text(corrected, name)
-        difference = f"{after / before - 1:+.1%}" if before and after and texts[0] != texts[1] else ""
+        difference = (
+            f"{100 * (after / before - 1):+.1f} %" if before and after and texts[0] != texts[1] else ""
+        )
         if texts != (MISSING, MISSING):
             compared.append(ComparedValue(column_named(name).label, *texts, difference))
     return compared

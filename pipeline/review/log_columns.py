@@ -33,7 +33,7 @@ _EVERY_TESTS_ROLES = (
     Role("time", "Time", "time", ("s", "ms", "min")),
     Role("force", "Force", "force", _FORCES),
     Role("force_sum", "Force, to add up", "force", _FORCES),
-    Role("displacement", "Slip along the load", "length", _LENGTHS),
+    Role("displacement", "Slip", "length", _LENGTHS),
 )
 _CONNECTION_ROLES = (
     *_EVERY_TESTS_ROLES,

@@ -134,7 +134,7 @@ def _refuse_open_choices(chosen: list[tuple[SurveyedColumn, ColumnChoice]]) -> N
     if roles.count("time") > 1:
         raise SettingsError("Choose only one column as the time.")
     if "displacement" in gauges and len(gauges) > 1:
-        raise SettingsError("Choose either the slip along the load, or axial, lateral and rotation gauges.")
+        raise SettingsError("Choose either gauges of the slip, or axial, lateral and rotation gauges.")
     if "rotation" in gauges and not {"axial", "lateral"} <= gauges:
         raise SettingsError("Rotation gauges need axial and lateral ones. Choose those too.")
     if without_unit := [column.name for column, choice in chosen if _needs_unit(column) and not choice.unit]:

@@ -109,6 +109,15 @@ def test_the_sheet_the_record_and_the_changes_tell_a_correction_as_text(tmp_path
         assert f"{test.f_max_automatic_N:.0f} N" in text and f"{test.f_max_N:.0f} N" in text
 
 
+@pytest.mark.parametrize("setting", ["use_from_s,300", "force_offset_N,50000", "accept_flags,gauge_jump"])
+def test_a_correction_that_cannot_apply_leaves_the_automatic_result(tmp_path, setting):
+    results = results_of(tmp_path, {"a.txt": simple_log(), "corrections.csv": f"{HEADER}a,{setting},Why,,\n"})
+    (notice,) = results.manifest["notices"]
+    assert "line 2" in notice and "cannot apply" in notice
+    assert results.specimens.f_max_N.tolist() == pytest.approx([14000], rel=0.001)
+    assert not results.specimens.corrected.any() and not results.corrections.in_force.any()
+
+
 def test_a_gauge_is_named_with_or_without_its_unit():
     names = ["WA1 [mm]", "WA2 [mm]", "Weg, links", "D (a)", "D (b)"]
     assert gauges_named("wa1, WA2 [mm],Weg,links, D, WA9", names) == (set(names[:3]), ["D", "WA9"])

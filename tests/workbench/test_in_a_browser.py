@@ -103,6 +103,7 @@ def test_from_dropped_logs_to_a_correction_that_outlasts_the_night(tmp_path, tab
         expect(page.locator(".wb-changed", has_text="Kser")).to_contain_text(
             re.compile(r"4\d\d\d N/mm60\d\d N/mm")
         )
+        expect(page.get_by_label("WA3")).to_be_focused()
         assert not (folder / "corrections.csv").exists()
         sign(page, "WA3 came loose")
 

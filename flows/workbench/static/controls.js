@@ -84,10 +84,12 @@ export class Controls {
 
   /** For those who go by the Tab key. */
   keepingFocus(rebuild) {
-    const fields = () => [...this.element.querySelectorAll("input, select, button")];
-    const focused = fields().indexOf(document.activeElement);
+    const label = (field) => field.ariaLabel ?? field.parentElement.textContent;
+    const focused = document.activeElement;
     rebuild();
-    fields()[focused]?.focus({ preventScroll: true });
+    if (focused.isConnected) return;
+    const fields = [...this.element.querySelectorAll("input, select")];
+    fields.find((field) => label(field) === label(focused))?.focus({ preventScroll: true });
   }
 
   showFlags() {
