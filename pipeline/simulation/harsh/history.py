@@ -10,8 +10,6 @@ from pipeline.simulation.harsh.traits import Traits
 
 _STEP_S = 0.05
 _HOLD_S = 30.0
-_F_EST_PER_S = 0.2 / 60
-"""The rate of EN 26891."""
 _SETTLING_S = 3.0
 _FRACTURE_S = 0.004
 
@@ -50,7 +48,7 @@ class _Machine:
         self.moments_s[moment] = float(self.time_s)
 
     def seconds_to(self, force_N: float) -> float:
-        return abs(force_N - self.force_N) / (_F_EST_PER_S * self.f_est_N)
+        return abs(force_N - self.force_N) / (self.machine.f_est_per_s * self.f_est_N)
 
     def rest(self, seconds: float) -> None:
         if seconds > 0:
@@ -164,7 +162,7 @@ class _Machine:
 
     def snap(self) -> None:
         """The rig rings, and the plate flies off with the gauges."""
-        self.add(_FRACTURE_S, np.zeros(1), np.array([self.slip_mm + 20]))
+        self.add(_FRACTURE_S, np.zeros(1), np.array([self.slip_mm * 1.5 + 10]))
         seconds = np.linspace(0, 1.5, 600)[1:]
         ringing = np.exp(-seconds / 0.15) * np.sin(2 * np.pi * 23 * seconds)
         self.add(1.5, -0.35 * self.joint.f_max_N * ringing, self.slip_mm + 3 * ringing)

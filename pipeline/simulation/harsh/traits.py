@@ -47,6 +47,8 @@ class MachineTraits:
     """Of F_est."""
     failure_s: float = 200
     """From 0.7 F_est to the peak."""
+    f_est_per_s: float = 0.2 / 60
+    """The rate of loading: by default that of EN 26891."""
 
 
 @dataclass(frozen=True)
@@ -158,6 +160,7 @@ def _mixed_machine(dice: _Dice) -> MachineTraits:
         ringing_period_s=dice.between(1.5, 5),
         seating_share=dice.maybe(0.25, 0.05, 0.15),
         failure_s=dice.between(120, 300),
+        f_est_per_s=dice.one_of(0.2 / 60, 0.2 / 60, 0.4 / 50),
     )
 
 
