@@ -63,3 +63,21 @@ def test_the_models_take_the_chosen_variant(tmp_path, variant):
         tmp_path, files | {"fasteners/s/1.txt": log_text({"M [Nm]": moment, "phi [deg]": angle})}
     )
     assert results.specimens.m_y_Nmm[0] == results.fasteners[f"m_y_{variant.lower()}_Nmm"][0]
+
+
+def bent(tmp_path, angle, moment):
+    log = log_text({"M [Nm]": moment, "phi [deg]": angle})
+    return results_of(tmp_path, {"campaign.toml": SCREW, "fasteners/s/1.txt": log})
+
+
+def test_a_longer_bending_test_is_used_up_to_45_degrees(tmp_path):
+    test = bent(tmp_path, *bilinear(5, 35, 85, 47)).fasteners.iloc[0]
+    assert (test.m_max_Nmm, test.angle_m_max_deg, list(test["flags"])) == (approx(41000, rel=1e-4), 45, [])
+    assert test.m_y_b_Nmm == approx(yield_moment_b(41000, 45, 8)[1], rel=1e-4)
+
+
+def test_a_bending_test_that_ends_early_stays_out_of_the_statistics(tmp_path):
+    results = bent(tmp_path, *bilinear(5, 35, 26, 39))
+    assert list(results.fasteners["flags"][0]) == ["bent_too_little"]
+    assert results.fasteners.m_y_b_Nmm[0] > 0
+    assert results.fastener_series.n.sum() == 0

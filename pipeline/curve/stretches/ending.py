@@ -94,7 +94,7 @@ def sudden_falls(course: Course, first: int, last: int) -> list[Fall]:
         untouched_N = force_N[index] - 0.005 * course.f_max_N - 4 * course.force.noise.fast
         before = index + (last_true(force_N[index:fallen] >= untouched_N) or 0)
         fall = Fall(before, min(course.instant_after(before), last))
-        if _is_quick_unloading(course, fall, last):
+        if _is_quick_unloading(course, fall):
             fallen = course.settled_after(fall.after)
         else:
             falls.append(fall)
@@ -102,11 +102,11 @@ def sudden_falls(course: Course, first: int, last: int) -> list[Fall]:
     return falls
 
 
-def _is_quick_unloading(course: Course, fall: Fall, last: int) -> bool:
+def _is_quick_unloading(course: Course, fall: Fall) -> bool:
     """A machine's ramp is straight and goes on for a while, however fast it is."""
     force_N, clock = course.force.raw, course.clock
     top_N = force_N[fall.before]
-    reach = min(course.settled_after(fall.after), last)
+    reach = course.settled_after(fall.after)
     left = force_N[fall.before : reach + 1] / top_N
     passed = [first_true(left < share) for share in (0.75, 0.5, 0.25)]
     if passed[0] is None or passed[1] is None or passed[2] is None:
@@ -203,7 +203,7 @@ def _softens_on(course: Course, first: int, last: int, noise_N: float) -> bool:
     forces_N = np.interp(clock[first] + span * np.arange(-1, 4), clock, course.force.smooth)
     before_N, *falls_N = -np.diff(forces_N)
     least_N = _LEAST_RISE * course.f_max_N + noise_N
-    starts_smoothly = falls_N[0] < 2 * max(before_N, 0) + least_N
+    starts_smoothly = 0.65 * before_N < falls_N[0] < 2 * max(before_N, 0) + least_N
     keeps_up = 0.7 * falls_N[0] < falls_N[1] < 4 * falls_N[0] + least_N and falls_N[2] > 0.7 * falls_N[1]
     is_gentle = sum(falls_N) / (3 * span) < 2 * _SOFTENING_PACE * course.f_max_N / course.rise_time
     return bool(sum(falls_N) > 2 * least_N and starts_smoothly and keeps_up and is_gentle)
