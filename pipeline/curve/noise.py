@@ -1,6 +1,6 @@
 """How noisy a signal is, from sample to sample and over stretches, and a smoothed copy for decisions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -20,8 +20,12 @@ _MOST_HUM = 0.02
 
 _STRETCHES = 12
 _POINTS_PER_STRETCH = 48
-_QUIET_RANK = 2
+_QUIET_SHARE = 0.1
 """Noise is everywhere, but corners and cracks are not: so one of the quietest stretches tells it."""
+
+_LONG_STRETCHES = 5
+_MOST_HUM_MM = 0.008
+"""The standard deviation of a hum of 10 µm. A larger scatter over long stretches is the curve's own shape."""
 
 _WANTED_NOISE = 5e-4
 """Of the signal's scale: what smoothing leaves."""
@@ -50,15 +54,15 @@ def _bends(values: Array, clock: Array, lag: int) -> Array:
     return 2 * (values[before] + share * (values[after] - values[before]) - values[middle])
 
 
-def slow_noise(values: Array, clock: Array) -> float:
+def slow_noise(values: Array, clock: Array, stretches: int = _STRETCHES) -> float:
     """The scatter about a smooth course over stretches. Slow sampling turns hum into such a beat."""
     if len(values) < 2 * FEW_SAMPLES:
         return 0.0
-    moments = np.linspace(clock[0], clock[-1], _STRETCHES * _POINTS_PER_STRETCH)
-    halves = np.interp(moments, clock, values).reshape(2 * _STRETCHES, -1)
+    moments = np.linspace(clock[0], clock[-1], stretches * _POINTS_PER_STRETCH)
+    halves = np.interp(moments, clock, values).reshape(2 * stretches, -1)
     overlapping = np.hstack([halves[:-1], halves[1:]])
     scatters = np.sqrt(np.mean((overlapping @ _without_cubic()) ** 2, axis=1))
-    return float(np.sort(scatters)[_QUIET_RANK])
+    return float(np.sort(scatters)[int(_QUIET_SHARE * len(scatters))])
 
 
 @cache
@@ -83,6 +87,11 @@ class Noise:
     @classmethod
     def of(cls, values: Array, clock: Array) -> "Noise":
         return cls(sample_noise(values, clock), slow_noise(values, clock), converter_step(values))
+
+    def with_slowest_beat(self, slip_mm: Array, clock: Array) -> "Noise":
+        """For a slip, which runs smoothly for long enough to show a beat of half a minute and more."""
+        slow_mm = slow_noise(slip_mm, clock, _LONG_STRETCHES)
+        return replace(self, slow=slow_mm) if self.slow < slow_mm < _MOST_HUM_MM else self
 
     @property
     def total(self) -> float:

@@ -26,7 +26,10 @@ def reason(specimen, column):
             [(0, 0, -3), (20, 0, -3), (21, 0, 0), *later(PLAIN, 60)], id="a gauge seated while idle"
         ),
         pytest.param([*PLAIN, (290, 5400, 20), (300, 0, 18.5), (305, 0, 45), (310, 0, -9)], id="taken off"),
-        pytest.param([*PLAIN, (275, 5500, 20), (278, 5450, 50), (290, 5400, 3)], id="taken off under load"),
+        pytest.param(
+            [*PLAIN, (263, 5700, 20), (275, 5550, 20), (278, 5540, 50), (290, 5500, 3)],
+            id="taken off under load",
+        ),
         pytest.param(
             [
                 *RISE,

@@ -13,7 +13,7 @@ from pipeline.curve.signal import Ends, at
 
 _FITTED_SAMPLES = 400
 _LEAST_FITTED = 12
-_BEAT_MARGIN = 1.5
+_BEAT_MARGIN = 1.3
 """A slow beat is partly taken for the curve's own course, and so judged too small."""
 _WORST_CASE = 4
 """Standard deviations by which the two ends of a chord can be off together."""
@@ -53,11 +53,11 @@ def is_uncertain(force_N: Array, slip_mm: Array, ends: Ends, noise: Noise, force
     """The noise is too large for this chord, or has in fact moved it off the curve's smooth course."""
     low_N, high_N = at(force_N, ends[0]), at(force_N, ends[1])
     chord_mm = abs(at(slip_mm, ends[1]) - at(slip_mm, ends[0]))
-    fit = _Fit.of(force_N, slip_mm, ends, 3)
+    fit, plain_fit = _Fit.of(force_N, slip_mm, ends, 3), _Fit.of(force_N, slip_mm, ends, 2)
     noise_mm = max(float(np.hypot(noise.fast, _BEAT_MARGIN * noise.beat)), noise.total)
-    if fit:
+    if plain_fit:
         # Cracks elsewhere in the record may pass for noise, and a kink in the window may; never both.
-        noise_mm = max(min(noise_mm, fit.scatter_mm), noise.step / 12**0.5)
+        noise_mm = max(min(noise_mm, _BEAT_MARGIN * plain_fit.scatter_mm), noise.step / 12**0.5)
     if 2**0.5 * noise_mm > STIFFNESS_DOUBT * chord_mm:
         return True
     if fit is None or chord_mm == 0:

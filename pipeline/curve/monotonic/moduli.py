@@ -45,6 +45,7 @@ class ModuliFinder:
         self.shares = force_shares(inputs.gamma_deg)
         self.table: list[Stiffness] = []
         self.window_is_uncertain = False
+        self.noises: dict[str, Noise] = {}
 
     def find(self, envelope: Envelope, slip_limit_mm: float) -> Moduli:
         stretches, whole = self.test.stretches, self.test.whole
@@ -92,7 +93,7 @@ class ModuliFinder:
         best, lowest = regression_ends(rise, low_N, high_N, span_N), lowest_window(rise, low_N, span_N)
         if best is None or lowest is None:
             return best
-        verdict = judge_window(rise, best, lowest, self.test.slip.noise, self.test.force.noise)
+        verdict = judge_window(rise, best, lowest, self._noise("global"), self.test.force.noise)
         if verdict == "chosen_by_hum":
             return lowest
         # The secant lies where the lowest window does, so its doubt is that window's too.
@@ -121,7 +122,7 @@ class ModuliFinder:
         k_ser = self._k("first_loading", "secant", "global")
         if secant is None or k_ser is None:
             return
-        force_N, slip_mm, noise = branch.force_N, branch.w_global_mm, self.test.slip.noise
+        force_N, slip_mm, noise = branch.force_N, branch.w_global_mm, self._noise("global")
         if is_uncertain(force_N, slip_mm, secant, noise, self.test.force.noise):
             self.verdicts.flag("below_resolution", leaves_out=["k_ser_N_per_mm"])
         if k_ser > 0:
@@ -151,11 +152,14 @@ class ModuliFinder:
 
     def _noise(self, direction: str) -> Noise:
         test = self.test
-        slip_mm = test.whole.slips_mm[direction]
-        if slip_mm is test.slip.raw or len(test.whole.slips_mm) < 3:
-            return test.slip.noise
-        span = slice(test.stretches.start, test.loss.index if test.loss else test.stretches.end + 1)
-        return Noise.of(slip_mm[span], test.course.clock[span])
+        if len(test.whole.slips_mm) < 3:
+            direction = "global"
+        if direction not in self.noises:
+            span = slice(test.stretches.start, test.loss.index if test.loss else test.stretches.end + 1)
+            slip_mm, clock = test.whole.slips_mm[direction][span], test.course.clock[span]
+            noise = test.slip.noise if direction == "global" else Noise.of(slip_mm, clock)
+            self.noises[direction] = noise.with_slowest_beat(slip_mm, clock)
+        return self.noises[direction]
 
     def _explain_nulls(self, secant: Ends | None, window: Ends | None) -> None:
         explain, loss = self.verdicts.explain, self.test.loss
