@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pipeline.wording import some_of
 
@@ -14,6 +14,8 @@ _PART = re.compile(r"^(Sheet|Specimen) [^:\n]*: ")
 _LINE_NUMBERS = re.compile(r"lines? \d+(, \d+)*( and \d+ more)?")
 _NUMBER = re.compile(r"(?<![\w.,])[-+]?\d+([.,]\d+)*")
 _MAX_NAMED = 5
+_BLOCK = "\n\n[channels]\n"
+_BY_SERIES = "(Other files need another block, so write [series.<name>.channels] as this one's first line.)"
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,12 @@ def group_refusals(messages: list[str]) -> list[Refusal]:
             groups.setdefault(_cause(found[2]), []).append((found[1], found[2]))
         else:
             groups.setdefault((message,), []).append(("", message))
-    return [_refusal(members) for members in groups.values()]
+    refusals = [_refusal(members) for members in groups.values()]
+    if sum(_BLOCK in each.message for each in refusals) < 2:
+        return refusals
+    return [
+        replace(each, message=each.message.replace(_BLOCK, f"\n{_BY_SERIES}{_BLOCK}")) for each in refusals
+    ]
 
 
 def _cause(message: str) -> tuple[str, ...]:

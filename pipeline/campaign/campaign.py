@@ -233,6 +233,15 @@ def log_file(campaign: Campaign, path: str) -> LogFile:
     return LogFile(path, file.stem if parse_id(file.stem) else file.with_suffix("").as_posix())
 
 
+def log_on_request(campaign: Campaign, path: str) -> LogFile:
+    """A file that somebody asks for by name has its row, even if a run would pass it over."""
+    log = log_file(campaign, path)
+    if log not in campaign.logs:
+        campaign.logs.append(log)
+        _match(campaign)
+    return log
+
+
 def _fastener(campaign: Campaign, name: str) -> str:
     """The name under which the campaign knows the fastener, which it does from now on."""
     known = next((other for other in campaign.fasteners if plain(other) == plain(name)), name)

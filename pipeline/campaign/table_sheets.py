@@ -131,7 +131,7 @@ def _part(file: str, sheet: Sheet, at: int, id_index: int, columns: tuple[Column
         [each.own_name or (each.ours.name if each.ours else "") for each in headings.columns],
         header[id_index],
     )
-    lines = []
+    lines: list[Line] = []
     for index, row in enumerate(sheet.rows[start:], start):
         if any(cell != "" for cell in row) and row != header and row not in sheet.rows[at:start]:
             cells = _padded(row, len(names))

@@ -20,6 +20,7 @@ from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest, LogOutcom
 from pipeline.evaluation.outdated_logs import CampaignLogs, FileVerdict, has_own_results, is_no_log
 from pipeline.evaluation.result_rows import fastener_row, specimen_row
 from pipeline.inputs import FASTENER_RESULTS
+from pipeline.logs.reader import Reading
 from pipeline.results.parquet import to_table, typed_table
 from pipeline.settings import Evaluation
 from pipeline.wording import some_of
@@ -87,6 +88,7 @@ class _Gatherer:
         """The table rows that belong to a log."""
         self.described: list[Specimen] = []
         """The specimens of the logs."""
+        self.readings: dict[str, Reading] = {}
         self.unmatched: dict[str, list[TableRow]] = defaultdict(list)
         """By table, the rows that have neither a log nor a result."""
         self.logged: dict[str, LoggedTest] = {}
@@ -136,6 +138,7 @@ class _Gatherer:
             *campaign.notices,
             *leftovers.doubtful_folders(campaign, found.specimens),
             *leftovers.unused_settings(campaign, found.specimens),
+            *leftovers.spare_gauges(found.specimens, self.readings),
             *leftovers.copies(found.specimens),
         ]
         passed_over = [log.path for log, outcome in found.outcomes.items() if is_no_log(log, outcome)]
@@ -182,6 +185,7 @@ class _Gatherer:
         self.matched.add(specimen.row)
         if not specimen.fault:
             self.described.append(specimen)
+            self.readings[specimen.id] = test.reading
             self.found.notices += specimen.notices
             self.found.specimens.append(specimen_row(self.campaign, specimen, log.path, sha256, test))
             self.found.rules[specimen.inputs["series"]] = specimen.settings.evaluation

@@ -1,7 +1,6 @@
 """Notices on what is left over once logs, rows and settings are matched. Each says what to do."""
 
-from collections import defaultdict
-from pathlib import PurePosixPath
+from collections import Counter, defaultdict
 
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, Specimen
@@ -9,6 +8,8 @@ from pipeline.campaign.discovery import SETTINGS_NAME, is_workbook_name, without
 from pipeline.campaign.ids import loose_key, plain
 from pipeline.campaign.series_names import lone_logs
 from pipeline.campaign.table import InputTable, TableRow
+from pipeline.logs.channels.roles import SPARE_GAUGES
+from pipeline.logs.reader import Reading
 from pipeline.wording import some_of
 
 _MANY_FOLDERS = 3
@@ -63,35 +64,29 @@ def logs_without_row(campaign: Campaign, specimens: list[Specimen]) -> list[str]
 
 
 def doubtful_folders(campaign: Campaign, specimens: list[Row]) -> list[str]:
-    """Folders that may be specimens instead of series, and logs that the table moves to another folder's series."""
-    series_of = {
-        row["source"]: plain(row["series"]) for row in specimens if row["source"] in campaign.log_ids
-    }
-    folders = {plain(PurePosixPath(path).parent.as_posix()) for path in series_of}
-    notices, single, moved = [], [], []
-    for group in lone_logs(campaign.log_ids):
+    """Folders that may be specimens or series, and logs that the table moves to another folder's series."""
+    log_ids, has_row = campaign.log_ids, campaign.matches.rows
+    series_of = {row["source"]: plain(row["series"]) for row in specimens if row["source"] in log_ids}
+    folder_of = {path: plain(path.rpartition("/")[0]) for path in series_of}
+    tests_in = Counter(row["source"] for row in specimens)
+    single = []
+    for group in lone_logs(log_ids):
         if len(group) >= _MANY_FOLDERS or group[0].parent.parent.name:
-            paths = [file.as_posix() for file in group if file.as_posix() not in campaign.matches.rows]
-            single += [path for path in paths if series_of.get(path) == plain(path.rpartition("/")[0])]
-    single = [path for path in single if sum(row["source"] == path for row in specimens) == 1]
-    if single:
+            single += [file.as_posix() for file in group]
+    single = [path for path in single if tests_in[path] == 1 and series_of[path] == folder_of[path]]
+    notices = []
+    if single := [path for path in single if path not in has_row]:
         notices.append(
             f"Each of these logs is alone in its folder, and so a series of one: {some_of(single)}. If the folders "
             "are specimens, give their series in a specimen table."
         )
-    if pooled := [
-        path
-        for path in campaign.specimen_folders
-        if path.count("/") == 1 and path not in campaign.matches.rows
-    ]:
+    if pooled := [path for path in campaign.specimen_folders if path.count("/") == 1 and path not in has_row]:
         notices.append(
             f"The folders of {some_of(sorted(pooled))} are taken as specimens, not as series. Put them into a folder "
             "for each series, or give their series in a specimen table."
         )
-    for path, series in series_of.items():
-        folder = plain(PurePosixPath(path).parent.as_posix())
-        if series != folder and series in folders and folder in series_of.values():
-            moved.append(path)
+    series_folders = set(folder_of.values()) & set(series_of.values())
+    moved = [path for path, own in folder_of.items() if len({own, series_of[path]} & series_folders) == 2]
     if moved:
         notices.append(
             f"{some_of(moved)}: the series in the table or the ID is that of another folder. Check which is right."
@@ -122,6 +117,21 @@ def unused_settings(campaign: Campaign, specimens: list[Row]) -> list[str]:
                 "the load, every force is too low: write force_sum in place of force."
             )
     return notices
+
+
+def spare_gauges(specimens: list[Row], readings: dict[str, Reading]) -> list[str]:
+    """Averaging only some of a rig's gauges skips the correction for its rotation. `readings` are by specimen."""
+    affected: dict[str, list[str]] = defaultdict(list)
+    for row in specimens:
+        reading = readings.get(row["specimen_id"])
+        for note in reading.notes if reading and row.get("gamma_deg") != 0 else []:
+            if note.startswith(SPARE_GAUGES):
+                affected[note].append(row["series"])
+    return [
+        f"Series {some_of(list(dict.fromkeys(series)))}: {note} If they lie along and across the screw, name axial, "
+        "lateral and rotation under [series.<name>.channels]. If the load is along the screw, set gamma_deg to 0."
+        for note, series in affected.items()
+    ]
 
 
 def copies(specimens: list[Row]) -> list[str]:

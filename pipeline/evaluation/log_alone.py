@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.arrays import Row
-from pipeline.campaign.campaign import Campaign, LogFile, load_campaign, log_file
+from pipeline.campaign.campaign import Campaign, LogFile, load_campaign, log_on_request
 from pipeline.campaign.discovery import campaign_of
 from pipeline.errors import LogError, SettingsError
 from pipeline.evaluation.corrections_record import LoggedTest, record_alone
@@ -79,7 +79,7 @@ def _setup(path: Path, settings_file: Path | None, inputs: Row) -> tuple[Campaig
         )
     except ValueError as error:
         raise SettingsError(f"{error}.") from None
-    log = log_file(campaign, path.relative_to(campaign.folder.path).as_posix())
+    log = log_on_request(campaign, path.relative_to(campaign.folder.path).as_posix())
     if log.fastener is None and (fault := campaign.specimen(log).fault):
         raise SettingsError(fault)
     return campaign, LogSetup.of(campaign, log)

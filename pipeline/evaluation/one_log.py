@@ -20,7 +20,7 @@ from pipeline.errors import LogError
 from pipeline.evaluation.log_setup import LogSetup, SpecimenSetup
 from pipeline.evaluation.outcomes import ConnectionTest, FastenerTest, Instruments
 from pipeline.fastener.evaluate import evaluate_bending, evaluate_tension
-from pipeline.logs.channels.roles import GAUGE_ROLES
+from pipeline.logs.channels.lookup import GAUGE_ROLES
 from pipeline.logs.reader import Record, read_records
 from pipeline.results.parquet import curve_table
 

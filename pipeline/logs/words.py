@@ -54,6 +54,11 @@ def words(name: str) -> str:
     return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", decomposed)).strip()
 
 
+def stem_of(name: str) -> str:
+    """What the names of twins share."""
+    return " ".join(SIDE.sub("", words(name)).split())
+
+
 def roles_named(name: str) -> list[str]:
     return [role for role, pattern in OF_ROLE.items() if pattern.search(words(name))]
 

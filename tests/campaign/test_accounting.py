@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flows.runtime.summary import summarise
+from pipeline import evaluate_log
 from pipeline.evaluation.fingerprint import HashedFolder, campaign_folders
 from pipeline.evaluation.outdated_logs import find_outdated_logs
 from pipeline.evaluation.publication import files_are_gone
-from tests.inputs_support import as_text, curve, gathered, log, workbook
+from tests.inputs_support import FORCE_KN, SLIP, as_text, cells, curve, gathered, log, workbook
 from tests.support import evaluate, make_lab, write
 
 
@@ -94,6 +95,23 @@ def test_what_is_left_over_gets_a_notice(tmp_path, name):
     assert words in found.notices
     assert not any(found.column("excluded").values())
     assert all(row["curve_file"] for row in found.specimens.values())
+
+
+@pytest.mark.parametrize(("gamma_deg", "is_named"), [(30, True), (0, False)])
+def test_a_rig_read_with_another_series_settings(tmp_path, gamma_deg, is_named):
+    names = ["F [kN]", *(f"WA{number} [mm]" for number in range(1, 7))]
+    rig = as_text(cells(names, FORCE_KN, *(SLIP * factor for factor in (1, 1.1, 3, 3.1, 1.2, 1.3))))
+    settings = f'[specimen]\ngamma_deg = {gamma_deg}\n[channels]\ndisplacement = ["WA1", "WA2"]'
+    assert (
+        "WA3 [mm], WA4" in gathered(tmp_path, {"1.txt": rig, "campaign.toml": settings}).notices
+    ) == is_named
+
+
+def test_a_file_that_is_asked_for_has_its_row(tmp_path):
+    lab = make_lab(tmp_path, {"1.log": log(), "specimens.csv": "specimen_id,d_mm,l_e_mm\n1,8,long\n"})
+    result = evaluate_log(lab.raw_data / "tests" / "1.log")
+    assert result.specimen["d_mm"] == 8
+    assert "l_e_mm is 'long'" in result.file["notes"][0]
 
 
 def test_what_is_no_cause_for_a_notice(tmp_path):

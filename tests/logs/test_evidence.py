@@ -319,11 +319,13 @@ def test_the_block_holds_no_guess(content, block):
 
 def test_files_refused_for_one_cause_share_a_message():
     messages = [f"A/{seed}.txt: {asked(six_gauges(seed))}" for seed in range(8)]
-    others = [f"B/1.txt: {asked(ASKED['uplift'][0])}", "b.txt and a.txt have one ID but differ."]
+    others = [f"B/1.txt: {asked(ASKED['newest first'][0])}", "b.txt and a.txt have one ID but differ."]
     shared, *rest = group_refusals(messages + others)
     assert (len(shared.paths), shared.text.count("[channels]")) == (8, 1)
     assert shared.text.startswith("8 files")
     assert [each.text for each in rest] == others
+    assert "[series." not in shared.text
+    assert "[series." in group_refusals([*messages, f"B/1.txt: {asked(ASKED['uplift'][0])}"])[0].text
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from pipeline.logs.channels.lookup import DIMENSIONS
 from pipeline.logs.channels.roles import Roles, has_unit
 from pipeline.logs.channels.signals import is_dead, is_rough, rises_evenly
 from pipeline.logs.table.text_table import LogColumn
-from pipeline.logs.words import ACROSS, MACHINE, SET_POINT, SIDE, roles_named, words
+from pipeline.logs.words import ACROSS, MACHINE, SET_POINT, roles_named, stem_of, words
 
 _MAX_GAUGES = 24
 """Beyond so many, pairs that move together are mere chance."""
@@ -95,7 +95,7 @@ def _possible_gauges(free: list[LogColumn], candidates: list[LogColumn]) -> list
 
 
 def _stem(column: LogColumn) -> str:
-    return " ".join(SIDE.sub("", words(column.bare_name)).split())
+    return stem_of(column.bare_name)
 
 
 def _evident(

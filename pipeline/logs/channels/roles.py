@@ -10,10 +10,10 @@ from pipeline.logs.channels.lookup import DIMENSIONS, GAUGE_ROLES, find_columns,
 from pipeline.logs.channels.signals import is_dead, without_no_signal
 from pipeline.logs.table.text_table import LogColumn
 from pipeline.logs.table.units import split_name
-from pipeline.logs.words import ABSOLUTE, ACROSS, LOCAL, MACHINE, SET_POINT, SIDE, words
+from pipeline.logs.words import ABSOLUTE, ACROSS, LOCAL, MACHINE, SET_POINT, SIDE, stem_of, words
 from pipeline.settings import Channels
 
-__all__ = ["GAUGE_ROLES", "Roles", "find_roles", "has_unit"]
+SPARE_GAUGES = "These gauges move in pairs, but have no role:"
 
 # A mere number does not tell that two columns measure one thing.
 _ONE_SIDE = re.compile(r"displacement (north|south|east|west|left|right|front|back|rear)")
@@ -77,6 +77,8 @@ def find_roles(columns: list[LogColumn], channels: Channels, *, allow_bending: b
     if roles.are_settled:
         _check_rotation(roles)
         roles.machine_travel = _is_machine_travel(roles)
+        if spare := _spare_pairs(roles):
+            roles.notes.append(f"{SPARE_GAUGES} {', '.join(column.label for column in spare)}.")
     return roles
 
 
@@ -228,6 +230,18 @@ def _check_rotation(roles: Roles) -> None:
             f"Name them under [channels].\n{list_columns(roles.file_columns)}",
             cause="role",
         )
+
+
+def _spare_pairs(roles: Roles) -> list[LogColumn]:
+    """The rest of a rig of four or six gauges, as when settings for another series apply to it."""
+    used = {gauge.number for gauge in roles.gauges}
+    spare = _measuring([each for each in roles.file_columns if each.number not in used], "displacement")
+    if len(spare) < 2:
+        return []
+    stems = {stem_of(gauge.bare_name) for gauge in roles.gauges}
+    spare = [column for column in spare if stem_of(column.bare_name) in stems]
+    is_rig = len(spare) > 1 and len(spare) + len(used) in (4, 6)
+    return spare if is_rig and evidence.find_twins(spare) else []
 
 
 def _is_machine_travel(roles: Roles) -> bool:
