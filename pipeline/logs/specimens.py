@@ -137,7 +137,11 @@ def refuse_stacked_tests(table: Table, roles: Roles, *, has_time: bool) -> None:
         elif row in breaks:
             starts_again = _is_loaded_twice(force, row) and _has_failed(force[:row], slip[:row], _range(slip))
         else:
-            starts_again = _is_loaded_twice(force, row) and _is_back(slip, row)
+            starts_again = (
+                _is_loaded_twice(force, row)
+                and _is_back(slip, row)
+                and _range(slip[row:]) > _AT_START * _range(slip)
+            )
         if starts_again:
             raise LogError(
                 f"It holds several tests below each other: the record starts again at line "
@@ -173,7 +177,7 @@ def _is_loaded_twice(force: Array, row: int) -> bool:
         # A reversed load passes its start in every cycle.
         return False
     parts = (force[:row], force[row:])
-    return all(_range(part) > _JUMP * _range(force) and not is_rough(part) for part in parts)
+    return all(_range(part) > _AT_START * _range(force) and not is_rough(part) for part in parts)
 
 
 def _has_failed(force: Array, slip: Array, slip_range: float) -> bool:

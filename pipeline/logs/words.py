@@ -18,11 +18,15 @@ LOCAL = re.compile(
     r"extenso|estensi|clip|gau?ge|lvdt|transduc|aufnehmer|sensor|capteur|taster|\b[il]?wa\b|deform|slip|"
     r"local|lokal|引伸计"
 )
+ELONGATION = re.compile(r"dehn|strain|elong|allong|langenand")
 ACROSS = re.compile(
     r"quer(?!haupt)|tra?n?svers|\bcross\b(?! head)|\bperp|uplift|abheb|opening|offnung|\bgap\b|spalt|klaff|"
-    r"out of plane|seitlich|sideways|\bcrack|\briss|\btilt|\bkipp|support|auflager|поперечн|横向|横方向"
+    r"out of plane|seitlich|sideways|\bcrack|\briss|\btilt|\bkipp|support|auflager|"
+    r"width|breite|thick|dicke|diamet|durchmess|поперечн|横向|横方向"
 )
 """A gauge that may well measure something other than the slip."""
+LEVEL = re.compile(r"horizont|waagr?e?recht")
+"""Crosswise in most testing machines, but along the load on a wall."""
 SIDE = re.compile(
     r"\b(north|south|east|west|left|right|front|back|rear|top|bottom|nord|sud|ost|links|rechts|li|re|"
     r"vorne?|hinten|oben|unten|gauche|droite?|[lrab]|\d+)\b|左|右"

@@ -56,6 +56,12 @@ RESULTS = "Probe\tFmax [N]\tWeg [mm]\n"
 FINE = np.arange(73) / 4
 FINE_SLIP = np.interp(FINE, TIME, SLIP)
 READ = {
+    "sensors below the units": text(
+        [["K1", "K2", "K3"], ["s", "kN", "mm"], [50, 50, 50], ["Uhr", "Kraftaufnehmer", "Wegaufnehmer"]],
+        TIME,
+        FORCE_KN,
+        SLIP,
+    ),
     "a gauge named after the load": text(["P [kN]", "Load point [mm]"], FORCE_KN, SLIP),
     "fraction in brackets": text(["F [kN]", "w [1/1000 mm]"], FORCE_KN, 1000 * SLIP),
     "fraction in the row of units": text([["F", "w"], ["kN", "mm/100"]], FORCE_KN, 100 * SLIP),
@@ -134,6 +140,25 @@ def twice(values):
 
 
 ASKED = {
+    "exponent without a sign": (text(["F [kN]", "Weg 10-2 mm"], FORCE_KN, SLIP), "factor"),
+    "small nameless channel": (
+        text(["F [kN]", "Stroke [mm]", "CH4 [mm]"], FORCE_KN, SLIP, SLIP / 20),
+        "hardly",
+    ),
+    "a width": (text(["F [kN]", "Stroke [mm]", "Width [mm]"], FORCE_KN, SLIP, 40 - SLIP / 4), "other than"),
+    "stacked, a weak one last": (
+        text(HEADER[1:], [*FORCE_KN, *(FORCE_KN / 4)], twice(SLIP)),
+        "several tests",
+    ),
+    "results with a row of units": (
+        "Specimen\tPeak load\tSlip\n\tN\tmm\nP7\t10000\t8.0\n"
+        + text(["t", "K1", "K2"], TIME, FORCE_KN, SLIP),
+        "known unit",
+    ),
+    "sizes just above": (
+        "Nr\tVorlast [N]\tDicke [mm]\n7\t100\t8.0\n" + text(["Zeit", "Kraft", "Weg"], TIME, FORCE_KN, SLIP),
+        "no unit",
+    ),
     "shifted units": (text([["Zeit", "Kraft", "Weg"], ["kN", "mm"]], TIME, FORCE_KN, SLIP), "do not fit"),
     "swapped units": (text(["Kraft [mm]", "Weg [kN]"], FORCE_KN, SLIP), "do not fit"),
     "a range beside the travel": (
@@ -259,7 +284,17 @@ def test_volts_do_not_become_newtons_without_a_factor():
 
 @pytest.mark.parametrize(
     ("mark", "count"),
-    [(-7999, 1), (6999, 1), (-99.99, 2), (8888, 1), (65535, 1), (3276.7, 1), (-1234, 3), (9.9e37, 1)],
+    [
+        (-7999, 1),
+        (6999, 1),
+        (-99.99, 2),
+        (8888, 1),
+        (65535, 1),
+        (3276.7, 1),
+        (-1234, 1),
+        (120, 3),
+        (9.9e37, 1),
+    ],
 )
 def test_a_mark_for_no_value(mark, count):
     record = read(text(HEADER, TIME, with_cell(FORCE_KN, 31, mark, count), SLIP), scale={"Kraft": 2})

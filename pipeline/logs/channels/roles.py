@@ -10,7 +10,19 @@ from pipeline.logs.channels.lookup import DIMENSIONS, GAUGE_ROLES, find_columns,
 from pipeline.logs.channels.signals import is_dead, without_no_signal
 from pipeline.logs.table.text_table import LogColumn
 from pipeline.logs.table.units import split_name
-from pipeline.logs.words import ABSOLUTE, ACROSS, LOCAL, MACHINE, SET_POINT, SIDE, stem_of, words
+from pipeline.logs.words import (
+    ABSOLUTE,
+    ACROSS,
+    ELONGATION,
+    LEVEL,
+    LOCAL,
+    MACHINE,
+    OF_ROLE,
+    SET_POINT,
+    SIDE,
+    stem_of,
+    words,
+)
 from pipeline.settings import Channels
 
 SPARE_GAUGES = "These gauges move in pairs, but have no role:"
@@ -19,6 +31,8 @@ SPARE_GAUGES = "These gauges move in pairs, but have no role:"
 _ONE_SIDE = re.compile(r"displacement (north|south|east|west|left|right|front|back|rear)")
 _LEAST_SHARE_OF_GAUGE = 0.15
 """A gauge that travels less than this share of another, which its name would beat, is in doubt."""
+_LEAST_SHARE_IF_LATERAL = 0.5
+"""A lone lateral gauge measures either a lateral test's slip, which is most of the travel, or a side effect."""
 _LEAST_SHARE_OF_MACHINE = 0.02
 """The machine's travel holds the rig's give, so a stiff joint's slip may be far smaller."""
 
@@ -196,16 +210,27 @@ def _doubt_on_gauges(roles: Roles, rivals: list[LogColumn]) -> str | None:
             continue
         if ACROSS.search(words(gauge.name)) and "displacement" in roles.columns:
             return f"By its name, '{gauge.label}' may measure something other than the slip."
-        is_machine = MACHINE.search(words(rival.name)) or ABSOLUTE.search(words(rival.name))
-        is_only_lateral = roles.columns.keys() & set(GAUGE_ROLES) == {"lateral"}
-        least = _LEAST_SHARE_OF_MACHINE if is_machine and not is_only_lateral else _LEAST_SHARE_OF_GAUGE
-        if evidence.extent(gauge) < least * evidence.extent(rival):
-            return f"'{gauge.label}' is named like a gauge, but hardly moves beside '{rival.label}'."
+        if evidence.extent(gauge) < _least_share(roles, gauge, rival) * evidence.extent(rival):
+            return f"'{gauge.label}' would be the gauge by its name, but hardly moves beside '{rival.label}'."
         if roles.loads and not evidence.follows(gauge, rival, roles.loads[0]):
             return (
                 f"'{gauge.label}' is named like a gauge, but follows neither the force nor '{rival.label}'."
             )
     return None
+
+
+def _least_share(roles: Roles, gauge: LogColumn, rival: LogColumn) -> float:
+    """The less a gauge's name says that it measures the slip, the more of the rival's travel it must show."""
+    if roles.columns.keys() & set(GAUGE_ROLES) == {"lateral"}:
+        return _LEAST_SHARE_IF_LATERAL if len(roles.gauges) == 1 else _LEAST_SHARE_OF_GAUGE
+    name, rival_name = words(gauge.name), words(rival.name)
+    is_telling = "displacement" not in roles.columns or any(
+        pattern.search(name) for pattern in (LOCAL, ELONGATION, OF_ROLE["displacement"])
+    )
+    is_machine = MACHINE.search(rival_name) or ABSOLUTE.search(rival_name)
+    if is_telling and is_machine and not LEVEL.search(name):
+        return _LEAST_SHARE_OF_MACHINE
+    return _LEAST_SHARE_OF_GAUGE
 
 
 def _named_after_roles(free: list[LogColumn], columns: list[LogColumn]) -> dict[str, list[LogColumn]]:

@@ -17,6 +17,8 @@ _MARK_GAP = 0.2
 _UNUSUAL_MARK_GAP = 3
 _UNUSUAL_MARK_ROWS = 3
 """Any value is a mark if it lies that far off and recurs to the last digit. Fewer rows are a spike."""
+_NO_SPIKE = 50
+"""No spike is so many times the rest."""
 _MAX_MARKS = 4
 _ROUGH = 0.8
 """Steps as large as this share of the scatter mean no order in time. White noise has 1.4, a test under 0.4."""
@@ -51,7 +53,7 @@ def _is_mark(values: Array, value: float) -> bool:
     digits = f"{abs(value):.10g}".replace(".", "")
     is_usual = abs(value) == 1e6 or bool(_MARK_DIGITS.fullmatch(digits))
     if not is_usual and np.count_nonzero(values == value) < _UNUSUAL_MARK_ROWS:
-        return False
+        return bool(np.count_nonzero(np.abs(values) > abs(value) / _NO_SPIKE) < _UNUSUAL_MARK_ROWS)
     others = values[np.isfinite(values) & (values != value)]
     if not others.size:
         return is_usual

@@ -150,13 +150,11 @@ def _is_new(header: Header, last: Block, after_blank: bool) -> bool:
     distinct = len(set(names)) == len(names) > 1
     if header.has_units or not distinct:
         return header.has_units
-    ends_short_table = after_blank and len(last.rows) <= _SETTINGS_ROWS
-    return (
-        not current.has_units
-        or bool(set(names) & set(current.names))
-        or names_channels(names)
-        or ends_short_table
-    )
+    # Between the units and the rows, some programs list each channel's settings and its sensor.
+    is_short = len(last.rows) <= _SETTINGS_ROWS
+    may_be_settings = is_short and any(unit and unit.dimension == "time" for unit in current.units)
+    is_new_table = (is_short and after_blank) or (names_channels(names) and not may_be_settings)
+    return not current.has_units or bool(set(names) & set(current.names)) or is_new_table
 
 
 def _are_settings(texts: list[int], lines: list[str], dialect: Dialect) -> bool:

@@ -94,18 +94,20 @@ def _holds_only_units(row: list[str]) -> bool:
 def _line_with_units(rows: list[list[str]], dialect: Dialect, width: int) -> tuple[int | None, bool]:
     """The line that states most units, and whether it holds nothing else."""
     best: tuple[int, int | None, bool] = (0, None, False)
-    found_load = passed_numbers = False
-    highest = 0
+    found_load = passed_numbers = passed_names = False
     for index in reversed(range(len(rows))):
         row = rows[index]
         # Numbers above a header belong to another table, whose units are not ours.
-        has_numbers = dialect.classify(row) in (Line.ROW, Line.DAMAGED)
-        if index < highest or (found_load and has_numbers) or (passed_numbers and names_results(row)):
+        if found_load and dialect.classify(row) in (Line.ROW, Line.DAMAGED):
             break
+        heading = rows[index - 1] if index and _holds_only_units(row) else row
+        if passed_numbers and names_results(heading):
+            break
+        is_too_high = passed_names and passed_numbers and not _states_time(row)
         passed_numbers |= any(map(is_number, row))
-        if not highest and len(row) >= width and names_channels(row):
-            # The units stand no higher than on the line above the curve's own names.
-            highest = index - 1 if index and _holds_only_units(rows[index - 1]) else index
+        passed_names |= len(row) >= width and names_channels(row)
+        if is_too_high:
+            continue
         filled = [cell for cell in row[:width] if not is_missing(cell)]
         alone = [unit for cell in filled if (unit := parse_unit(cell))]
         on_its_own = len(alone) * 2 >= len(filled) and not any(map(is_number, filled)) and len(filled) > 1
@@ -120,6 +122,12 @@ def _line_with_units(rows: list[list[str]], dialect: Dialect, width: int) -> tup
             best = (score, index, on_its_own)
             found_load = any(unit.dimension in ("force", "moment") for unit in useful)
     return best[1], best[2]
+
+
+def _states_time(row: list[str]) -> bool:
+    """A curve's header mostly does, and that of a table of sizes or results does not."""
+    units = [parse_unit(cell) or split_name(cell)[1] for cell in row]
+    return any(unit and unit.dimension == "time" for unit in units)
 
 
 def _is_key_and_value(row: list[str]) -> bool:

@@ -14,7 +14,7 @@ _COMMON_RANGES = {2, 5}
 """Below 10, only these are both a sensor's usual range and a channel's number."""
 _FACTOR = re.compile(
     r"(?i)(?<![^\W_])[x×*]\s*(10+|0[.,]0*1)(?![\dx])|(?<![\w.,/])(10+|0[.,]0*1)\s*[x×*](?!\w)|×\s*10|"
-    r"10\s*(\^|\*\*)\s*[-+]?\d|10[⁻²³⁶]|\b1e[-+]?\d|/\s*10+\b|hundertstel|tausendstel|hundredth|thousand"
+    r"10\s*(\^|\*\*)\s*[-+]?\d|10[⁻²³⁶]|\b10-[1-6]$|\b1e[-+]?\d|/\s*10+\b|hundertstel|tausendstel|hundredth|thousand"
 )
 
 
