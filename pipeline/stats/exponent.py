@@ -16,7 +16,8 @@ from pipeline.stats.setups import setups
 POOLED, BY_EPSILON = "interaction_exponent", "interaction_exponent_by_epsilon"
 _APART = ["d_mm", "wood_type", "product", "fastener"]
 """Fitted apart, like l_e and end grain."""
-_GRID = np.geomspace(0.3, 20, 1201)
+LEAST_EXPONENT, GREATEST_EXPONENT = 0.3, 20
+_GRID = np.geomspace(LEAST_EXPONENT, GREATEST_EXPONENT, 1201)
 _RESAMPLES = 2000
 _SEED = 26891
 _MIN_TESTS = 3
@@ -25,7 +26,7 @@ _MIN_TESTS = 3
 def fit_exponent(f_N: Array, gamma_deg: Array, r_ax_N: Array, r_lat_N: Array) -> tuple[float | None, ...]:
     """The exponent by least squares on ln(test/model), and the ends of its 95 % bootstrap interval.
 
-    The tests are resampled, with R_ax and R_lat held fixed. A value beyond 0.3 to 20 is None.
+    The tests are resampled, with R_ax and R_lat held fixed. A value beyond the grid is None.
     """
     squares = np.log(f_N / interaction(gamma_deg, r_ax_N, r_lat_N, _GRID[:, None])) ** 2
     counts = np.random.default_rng(_SEED).multinomial(len(f_N), np.full(len(f_N), 1 / len(f_N)), _RESAMPLES)

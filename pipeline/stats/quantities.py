@@ -51,11 +51,16 @@ def count_of(tests: pd.DataFrame, column: str) -> Array:
     return counts.fillna(1).to_numpy(dtype=float)
 
 
+def shares_of(tests: pd.DataFrame) -> Array:
+    """What a value per fastener and shear plane is divided by."""
+    return count_of(tests, "n_fasteners") * count_of(tests, "n_shear_planes")
+
+
 def worth_summarising(
     specimens: pd.DataFrame, only_cyclic: Collection[str], asked_for: Collection[str]
 ) -> pd.DataFrame:
     """The specimens without the values whose statistics would only repeat others, unless asked for."""
-    is_group = count_of(specimens, "n_fasteners") * count_of(specimens, "n_shear_planes") > 1
+    is_group = shares_of(specimens) > 1
     kind_has_groups = specimens.kind.isin(specimens.kind[is_group]).to_numpy()
     is_combined = ((specimens.gamma_deg > 0) & (specimens.gamma_deg < 90)).to_numpy()
     scopes = (

@@ -64,8 +64,36 @@ def test_small_censored_and_corrected_series_and_modelled_references_are_named(t
     assert "“B” has no usable value" in text["Too few tests"]
     assert "“A” has fewer than three" in text["Too few tests"]
     assert "1 as only a lower bound" in text["Screws"]
-    assert "n = 2, 1 corrected" in text["Screws"]
+    assert "n = 2)" in text["Screws"]
+    assert "1 of the 7 tests was corrected" in text["Screws"]
     assert "too few to rank" in text["Combined load"]
     assert "R_ax comes from a model" in text["Interaction"]
     assert results.series.groupby("series").n_corrected.max().to_dict() == {"A": 1, "B": 0, "C": 0}
     assert "Eurocode 5 at mean level, for lack of tests" in str(capacity_models(Source(results)).blocks)
+
+
+SCREW = "[specimen]\nd_mm = 8\nl_e_mm = 105\nepsilon_deg = 90\nrho_12_kg_m3 = 420\n"
+
+
+def said_of(root, header, rows, **files):
+    table = "\n".join([f"specimen_id,{header}", *(f"t{at},{row}" for at, row in enumerate(rows))])
+    return said(results_of(root, {"specimens.csv": table, "campaign.toml": SCREW, **files}))
+
+
+def test_a_model_with_one_test_in_its_range_is_not_called_the_closest(tmp_path):
+    # Eurocode 5 gives 12907 N across the grain, and has no other test in its range.
+    rows = ["A,0,90,12900", *(f"B,0,15,{9000 + 300 * at}" for at in range(11))]
+    text = said_of(tmp_path, "series,gamma_deg,epsilon_deg,f_15_N", rows)["Withdrawal"]
+    assert "is the closest of 2 models" in text
+    assert "Too few tests lie in the range of “Eurocode 5 at mean level” (1)" in text
+
+
+def test_shear_planes_equal_means_corrected_values_and_lacking_shear_tests_are_named(tmp_path):
+    rows = ["A,45,1,1,9000,5000"] * 3 + ["B,45,2,2,40000,20000"] * 3
+    corrections = "specimen_id,field,value,reason,by,at\nt0,exclude,f_max,a slip,lab,2026-01-05\n"
+    header = "series,gamma_deg,n_fasteners,n_shear_planes,f_15_N,k_ser_N_per_mm"
+    text = said_of(tmp_path, header, rows, **{"corrections.csv": corrections})
+    assert "F_15 per fastener and shear plane of 2 series runs from 9000 N" in text["Screws"]
+    assert "n = 3, 1 of them corrected" in text["Screws"]
+    assert "is 5000 N/mm in each" in text["Screws"]
+    assert "No interaction is judged for series “A” and “B”" in text["No shear tests"]

@@ -8,15 +8,14 @@ import numpy as np
 from pipeline.arrays import Row
 from pipeline.report.comparisons import Exponent, FittedGroup, FittedRules, exponents, fitted_rules
 from pipeline.report.findings.finding import Finding
-from pipeline.report.findings.wording import agreeing, relative_to
+from pipeline.report.findings.wording import FEW_TESTS, agreeing, relative_to
 from pipeline.report.source import Source
 from pipeline.report.text import column_named, counted, fixed, group_label, listed, literal
 from pipeline.results.parquet import records
 from pipeline.stats import grain_direction
 from pipeline.stats.angle_fits import RULES
-from pipeline.stats.exponent import POOLED
+from pipeline.stats.exponent import GREATEST_EXPONENT, LEAST_EXPONENT, POOLED
 
-_FEW_TESTS = 10
 _MAX_LISTED = 6
 _QUADRATIC = 2
 _STANDARD_ERRORS = 3
@@ -66,7 +65,9 @@ def _exponents(groups: list[Exponent]) -> list[str]:
             f"The fitted exponent, with its 95 % interval, is {_joined([_value(each) for each in fitted])}."
         )
     if unfitted := [each for each in groups if not each.fit["value"]]:
-        sentences.append(f"No exponent from 0.3 to 20 fits{_where(unfitted, groups)}.")
+        sentences.append(
+            f"No exponent from {LEAST_EXPONENT} to {GREATEST_EXPONENT} fits{_where(unfitted, groups)}."
+        )
     if below := [each for each in fitted if (each.fit["ci_high"] or math.inf) < _QUADRATIC]:
         sentences.append(f"The quadratic interaction overestimates the mean capacity{_where(below, groups)}.")
     if beyond := [each for each in fitted if _lies_beyond_any_curve(each)]:
@@ -74,7 +75,7 @@ def _exponents(groups: list[Exponent]) -> list[str]:
             f"At some angle one part of the force clearly exceeds R_{{ax}} or R_{{lat}}{_where(beyond, groups)}, "
             "which no exponent describes."
         )
-    if few := [each for each in fitted if each.fit["n"] < _FEW_TESTS]:
+    if few := [each for each in fitted if each.fit["n"] < FEW_TESTS]:
         sentences.append(f"It rests on fewer than ten tests{_where(few, groups)}, and is only a rough guide.")
     if scaled := [each for each in fitted if each.r_ax_is_scaled]:
         sentences.append(
@@ -100,7 +101,8 @@ def _lies_beyond_any_curve(exponent: Exponent) -> bool:
 
 def _value(exponent: Exponent) -> str:
     fit = exponent.fit
-    low, high = fixed(fit["ci_low"] or 0.3, 2), fixed(fit["ci_high"], 2) if fit["ci_high"] else "over 20"
+    low = fixed(fit["ci_low"] or LEAST_EXPONENT, 2)
+    high = fixed(fit["ci_high"], 2) if fit["ci_high"] else f"over {GREATEST_EXPONENT}"
     return f"{fit['value']:.2f} ({low} to {high}) for {exponent.title}"
 
 

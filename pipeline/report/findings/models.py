@@ -16,13 +16,14 @@ from pipeline.report.comparisons import (
     setup_text,
 )
 from pipeline.report.findings.finding import Finding
-from pipeline.report.findings.wording import agreeing, relative_to
+from pipeline.report.findings.wording import FEW_TESTS, agreeing, relative_to, series_named
 from pipeline.report.source import Source
 from pipeline.report.text import counted, fixed, listed
 from pipeline.stats.ranking import Contest, Entry, is_clearly_closer
+from pipeline.stats.references import BREAKS_FROM_F_TENS
+from pipeline.stats.series import is_eligible
 from pipeline.stats.setups import setups
 
-_FEW_TESTS = 10
 _TOO_FEW_TO_MENTION = 3
 _FEW_FOR_A_QUANTILE = 20
 """Among fewer, not even one test is expected below a 5 % value."""
@@ -55,7 +56,7 @@ def model_findings(source: Source) -> list[Finding]:
                 )
             if contest.subject == "Lateral capacity":
                 found += _yield_moments(source)
-    return found + _broken_screws(source)
+    return found + _without_shear_tests(source) + _broken_screws(source)
 
 
 def _named(entry: Entry) -> str:
@@ -66,11 +67,16 @@ def _of_the_mean(contest: Contest, tests: pd.DataFrame) -> list[str]:
     ranked = [entry for entry in contest.entries if entry.result.rank]
     if not ranked:
         return []
-    best, *rivals = ranked
-    if max(entry.result.n for entry in ranked) < _TOO_FEW_TO_MENTION:
-        return [f"With {counted(best.result.n, 'test')} in range, no model can be judged."]
+    most = max(entry.result.n for entry in ranked)
+    if most < _TOO_FEW_TO_MENTION:
+        return [f"With {counted(most, 'test')} in range, no model can be judged."]
+    # A model whose range has a test or two would else beat those that have to meet them all.
+    enough = FEW_TESTS if most >= FEW_TESTS else _TOO_FEW_TO_MENTION
+    best, *rivals = [entry for entry in ranked if entry.result.n >= enough]
     own = tests.loc[best.judged.specimen_id]
     sentences = _verdict(best, rivals, int(own.corrected.sum())) + _trend(best, own)
+    if thin := [f"{_named(entry)} ({entry.result.n})" for entry in ranked if entry.result.n < enough]:
+        sentences.append(f"Too few tests lie in the range of {listed(thin, 'or')} for a comparison.")
     if contest.subject == "Combined load":
         below = [f"{entry.result.n_below} below {_named(entry)}" for entry in ranked]
         sentences.append(f"Of these tests there are {listed(below)}.")
@@ -99,7 +105,7 @@ def _verdict(best: Entry, rivals: list[Entry], n_corrected: int) -> list[str]:
         tests += f" ({n_corrected} corrected)"
     lie = f"{agreeing(n, 'lies', 'lie on average')} {relative_to(best.result.ratio or 1, 'the model')}"
     sentences = []
-    if error > _POOR_ERROR and n >= _FEW_TESTS and best.model.checked:
+    if error > _POOR_ERROR and n >= FEW_TESTS and best.model.checked:
         sentences.append(
             f"No model here predicts these tests well: at best, a typical test is off by a factor of "
             f"{math.exp(error):.1f}."
@@ -118,7 +124,7 @@ def _verdict(best: Entry, rivals: list[Entry], n_corrected: int) -> list[str]:
         sentences.append(
             f"The {tests} in the range of {_named(best)} {lie}, with an RMS of ln(test/model) of {error:.3f}."
         )
-    if n < _FEW_TESTS:
+    if n < FEW_TESTS:
         sentences.append(f"That is too few to {'rank the models' if rivals else 'judge it'}.")
     elif level := [_named(rival) for rival in rivals if not is_clearly_closer(best, rival)]:
         sentences.append(f"The tests do not show it to be better than {listed(level, 'or')}.")
@@ -221,13 +227,31 @@ def _yield_moments(source: Source) -> list[Finding]:
         f"{listed(fixed(entry.result.rms_log, 3) for entry in entries.values())} for “{model.title}”"
         for model, entries in compared
     ]
-    tests = counted(compared[0][1][variants[0]].result.n, "shear test")
+    n = compared[0][1][variants[0]].result.n
     text = (
         f"With M_{{y}} by variants {listed(variants)}, the RMS of ln(test/model) is {', and '.join(errors)}, over the "
-        f"{tests} whose fastener has every variant. The other comparisons take variant "
-        f"{source.settings['evaluation']['yield_variant']}."
+        f"{counted(n, 'shear test')} whose fastener has every variant."
     )
+    if n < FEW_TESTS:
+        text += " That is too few to choose a variant by."
+    chosen = source.settings["evaluation"]["yield_variant"]
+    if chosen in variants:
+        text += f" The other comparisons take variant {chosen}."
     return [Finding("models", "Yield moment", text, is_detail=True)]
+
+
+def _without_shear_tests(source: Source) -> list[Finding]:
+    """Else the interaction would just be absent."""
+    specimens = source.results.specimens
+    has_only_r_ax = specimens.r_ax_N.notna() & specimens.r_lat_N.isna()
+    tests = specimens[has_only_r_ax & (specimens.gamma_deg < 90) & is_eligible(specimens, "f_15_N")]
+    if tests.empty:
+        return []
+    text = (
+        f"No interaction is judged for {series_named(tests.series.unique().tolist())}, for lack of shear tests "
+        "with the same d, l_{e}, ε, α, wood type and product."
+    )
+    return [Finding("models", "No shear tests", text, is_detail=True)]
 
 
 def _broken_screws(source: Source) -> list[Finding]:
@@ -236,8 +260,9 @@ def _broken_screws(source: Source) -> list[Finding]:
     if not count:
         return []
     text = (
-        f"In {counted(count, 'withdrawal test')} the force reached 0.9 F_{{tens}}, so the screw is taken to have "
-        "broken. Such a test stays out of R_{ax} and of the withdrawal models, and its "
-        "strength is less than the timber's."
+        f"In {counted(count, 'withdrawal test')} the force reached {BREAKS_FROM_F_TENS} F_{{tens}}, so the screw "
+        "is taken to have broken. The strength of such a test is less than the timber's, and it stays out of the "
+        "withdrawal models. It enters R_{ax} only where no other test is alike and it carried more than "
+        "Eurocode 5's mean."
     )
     return [Finding("models", "Broken screws", text)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pipeline.arrays import Row
 from pipeline.report.findings.finding import Finding
-from pipeline.report.findings.wording import agreeing, sentence, series_named
+from pipeline.report.findings.wording import agreeing, in_a_sentence, sentence, series_named
 from pipeline.report.source import Kind, Source, stated
 from pipeline.report.text import column_named, counted, listed, number, with_unit
 from pipeline.results.parquet import records
@@ -19,12 +19,17 @@ from pipeline.stats.quantities import (
     count_of,
     is_cyclic,
     is_stiffness,
+    shares_of,
 )
 from pipeline.stats.series import is_eligible, is_lower_bound, is_used
 from pipeline.stats.setups import mixtures
 
 _STIFFNESSES = ("k_ser_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm")
-_CYCLIC = ("ductility_eeep_positive", "ductility_eeep_negative")
+_DUCTILITIES = {
+    "ductility_eeep_positive": "EEEP ductility in the positive direction",
+    "ductility_eeep_negative": "EEEP ductility in the negative direction",
+}
+_PER_FASTENER_OF = {whole: name for name, whole in PER_FASTENER.items()}
 _SCATTERED_CAPACITY, _SCATTERED_STIFFNESS = 0.3, 0.5
 """Coefficients of variation, about twice those that timber joints usually have."""
 
@@ -44,16 +49,18 @@ class _Family:
 
     def label(self, quantity: str) -> str:
         """As it stands in the middle of a sentence."""
-        label = self.kind.label(quantity)
-        is_a_word = label[1:2].islower()
-        return label[0].lower() + label[1:] if is_a_word else label
+        if quantity in _DUCTILITIES:
+            return _DUCTILITIES[quantity]
+        label = in_a_sentence(self.kind.label(quantity))
+        if quantity in PER_FASTENER and (count_of(self.tests, "n_shear_planes") > 1).any():
+            return f"{label} and shear plane"
+        return label
 
     def comparable(self, quantity: str) -> str:
         """Joints with different numbers of fasteners compare only per fastener."""
-        counts = count_of(self.tests, "n_fasteners") * count_of(self.tests, "n_shear_planes")
-        for name, whole in PER_FASTENER.items():
-            if whole == quantity and np.ptp(counts) > 0 and self.of(name):
-                return name
+        per_fastener = _PER_FASTENER_OF.get(quantity)
+        if per_fastener and self.of(per_fastener) and np.ptp(shares_of(self.tests)) > 0:
+            return per_fastener
         return quantity
 
 
@@ -106,8 +113,13 @@ def _summary(family: _Family) -> str:
         span = low if low == high else f"{low} to {high}"
         sentences.append(f"Within a series its coefficient of variation is {span} %.")
     sentences.append(_left_out(family, capacity))
-    further = [STRENGTH, STRENGTH_AT_REFERENCE, family.comparable(_STIFFNESSES[0]), *_CYCLIC]
-    further[:0] = [name for name, whole in PER_FASTENER.items() if whole == capacity]
+    further = [
+        _PER_FASTENER_OF.get(capacity, capacity),
+        STRENGTH,
+        STRENGTH_AT_REFERENCE,
+        family.comparable("k_ser_N_per_mm"),
+        *_DUCTILITIES,
+    ]
     for quantity in further:
         if quantity != capacity:
             sentences.append(_means(family, quantity, with_details=False))
@@ -131,6 +143,8 @@ def _means(family: _Family, quantity: str, *, with_details: bool) -> str:
         if 1 < len(large) < len(rows):
             rows, which = large, f"the {len(large)} series with three values or more"
         low, high = (_mean(family, row, with_details=with_details) for row in (rows[0], rows[-1]))
+        if low == high:
+            return f"{start} of {which} is {low} in each."
         return f"{start} of {which} runs from {low} to {high}."
     (row,) = rows
     if row["n"] == 1 and not row["lower_bound"]:
@@ -157,8 +171,10 @@ def _mean(family: _Family, row: Row, *, with_details: bool) -> str:
         if with_unit(value, column) not in row["series"]:
             details.append(stated(column, value))
     details.append(f"n = {row['n']}")
-    if row["n_corrected"]:
-        details.append(f"{row['n_corrected']:.0f} corrected")
+    own = family.tests[family.tests.series == row["series"]]
+    in_the_mean = is_used(own, row["quantity"], with_lower_bounds=row["lower_bound"])
+    if corrected := int(own.corrected[in_the_mean].sum()):
+        details.append(f"{corrected} of them corrected")
     return f"{text} ({', '.join(details)})"
 
 
@@ -205,22 +221,21 @@ def _too_few(family: _Family) -> list[str]:
         row["series"]: row["n"] for row in family.of(family.capacity)
     }
     label = family.label(family.capacity)
-    texts = []
-    for low, high, amount, consequence in (
-        (0, 1, "no usable value", "so there is no mean"),
-        (1, characteristic.MIN_VALUES, "fewer than three usable values", "too few to conclude from"),
-        (
-            characteristic.MIN_VALUES,
-            outliers.MIN_VALUES,
-            "only three or four usable values",
-            "so the scatter is poorly known",
-        ),
-    ):
-        names = [name for name, count in counts.items() if low <= count < high]
-        if names:
-            verb = agreeing(len(names), "has", "have")
-            texts.append(sentence(f"{series_named(names)} {verb} {amount} of {label}, {consequence}."))
-    return texts
+    names_by_verdict: dict[str, list[str]] = {}
+    for name, count in counts.items():
+        if count == 0:
+            verdict = f"no usable value of {label}, so there is no mean"
+        elif count < characteristic.MIN_VALUES:
+            verdict = f"fewer than three usable values of {label}, too few to conclude from"
+        elif count < outliers.MIN_VALUES:
+            verdict = f"only three or four usable values of {label}, so the scatter is poorly known"
+        else:
+            continue
+        names_by_verdict.setdefault(verdict, []).append(name)
+    return [
+        sentence(f"{series_named(names)} {agreeing(len(names), 'has', 'have')} {verdict}.")
+        for verdict, names in names_by_verdict.items()
+    ]
 
 
 def _too_scattered(family: _Family) -> list[str]:
@@ -253,8 +268,7 @@ def _mixed(source: Source) -> list[str]:
             by_columns.setdefault(tuple(mixture.differences), []).append(mixture.series)
     texts = []
     for columns, names in by_columns.items():
-        labels = [column_named(name).label for name in columns]
-        labels = [label.lower() if label[1:2].isalpha() else label for label in labels]
+        labels = [in_a_sentence(column_named(name).label) for name in columns]
         texts.append(f"The tests of {series_named(names)} differ in {listed(labels)}.")
     if texts:
         texts.append("The mean and the scatter of such a series describe a collection, and no single joint.")

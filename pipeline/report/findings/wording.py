@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from pipeline.report.text import listed, literal
 
+FEW_TESTS = 10
+"""Fewer neither rank models nor fix an exponent."""
 _MAX_NAMES = 6
 _AS_A_FACTOR_FROM = 2
 """Beyond this, a difference in per cent is hard to picture."""
@@ -28,6 +30,12 @@ def relative_to(ratio: float, other: str) -> str:
 
 def agreeing(count: int, singular: str, plural: str) -> str:
     return singular if count == 1 else plural
+
+
+def in_a_sentence(label: str) -> str:
+    """A word loses its capital, and a symbol keeps it."""
+    is_a_word = label[1:2].islower()
+    return label[0].lower() + label[1:] if is_a_word else label
 
 
 def sentence(text: str) -> str:
