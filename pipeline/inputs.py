@@ -101,6 +101,12 @@ INPUTS = (
         "text",
         ("softwood", "ring_porous", "diffuse_porous"),
     ),
+    Column(
+        "n_laminations",
+        "Laminations",
+        "Laminations that a screw's thread passes through, for `ec5_2025_k`; 1 if not given.",
+        limits=(1, 1e3),
+    ),
     Column("predrilled", "Predrilled", "Whether the hole was predrilled; no, where not given.", "flag"),
     Column("rho_12_kg_m3", "ρ_{12}", "Density at 12 % moisture.", limits=DENSITY_LIMITS_KG_M3),
     Column("moisture_percent", "u", "Moisture content.", limits=(0, 200)),
@@ -136,6 +142,7 @@ LATER_INPUTS = frozenset(
         "loading_protocol",
         "n_fasteners",
         "n_shear_planes",
+        "n_laminations",
         "head_mm",
         *(each.name for each in CORRECTION_INPUTS),
     ]

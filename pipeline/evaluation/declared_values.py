@@ -91,6 +91,8 @@ def shared_verdicts(row: Row, *, stated_lower_bound: bool, has_log: bool) -> Row
     excluded = list(row.get("excluded_quantities") or [])
     if same_peak and {"f_max_N", "f_15_N"} & set(excluded):
         excluded += ["f_max_N", "f_15_N"]
+    if DENSITY in excluded and row.get(STRENGTH_AT_REFERENCE):
+        excluded.append(STRENGTH_AT_REFERENCE)
     bounds = list(row.get("lower_bound_quantities") or [])
     if stated_lower_bound:
         bounds += ["f_max_N"] if passed_the_limit else ["f_max_N", "f_15_N"]

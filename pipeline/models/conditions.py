@@ -9,6 +9,9 @@ from pipeline.models.lateral import NAIL_LIKE_UP_TO_MM, effective_diameter
 
 YIELD_MOMENTS = {"A": "m_y_a_Nmm", "B": "m_y_b_Nmm", "C": "m_y_c_Nmm"}
 
+_DIAMETER_SLACK, _ANGLE_SLACK_DEG = 0.02, 2
+"""A range is one of nominal sizes, and a screw of 8 mm that measures 7.95 mm stays inside."""
+
 Condition: TypeAlias = Callable[[pd.DataFrame], pd.Series]
 """Takes rows of `specimens`, and is true for those that meet it."""
 
@@ -77,6 +80,10 @@ def compares_yield_moment(column: str) -> Condition:
     return condition
 
 
+def _has_diameter(tests: pd.DataFrame, least_mm: float, greatest_mm: float) -> pd.Series:
+    return tests.d_mm.between((1 - _DIAMETER_SLACK) * least_mm, (1 + _DIAMETER_SLACK) * greatest_mm)
+
+
 def is_softwood(tests: pd.DataFrame) -> pd.Series:
     """Softwood."""
     return ~tests.wood_type.isin(["ring_porous", "diffuse_porous"])
@@ -84,7 +91,7 @@ def is_softwood(tests: pd.DataFrame) -> pd.Series:
 
 def is_across_grain(tests: pd.DataFrame) -> pd.Series:
     """ε = 90°."""
-    return tests.epsilon_deg == 90
+    return tests.epsilon_deg >= 90 - _ANGLE_SLACK_DEG
 
 
 def is_softwood_across_grain(tests: pd.DataFrame) -> pd.Series:
@@ -104,12 +111,13 @@ def is_solid_softwood(tests: pd.DataFrame) -> pd.Series:
 
 def in_ec5_withdrawal_range(tests: pd.DataFrame) -> pd.Series:
     """d from 6 to 12 mm, l_ef ≥ 6 d, ε ≥ 30°."""
-    return tests.d_mm.between(6, 12) & (tests.l_ef_mm >= 6 * tests.d_mm) & (tests.epsilon_deg >= 30)
+    is_steep = tests.epsilon_deg >= 30 - _ANGLE_SLACK_DEG
+    return _has_diameter(tests, 6, 12) & (tests.l_ef_mm >= 6 * tests.d_mm) & is_steep
 
 
 def in_ec5_2025_range(tests: pd.DataFrame) -> pd.Series:
     """d from 3.5 to 22 mm, l_ef ≥ 5 d."""
-    return tests.d_mm.between(3.5, 22) & (tests.l_ef_mm >= 5 * tests.d_mm)
+    return _has_diameter(tests, 3.5, 22) & (tests.l_ef_mm >= 5 * tests.d_mm)
 
 
 def in_ringhofer_range(tests: pd.DataFrame) -> pd.Series:
@@ -119,7 +127,7 @@ def in_ringhofer_range(tests: pd.DataFrame) -> pd.Series:
 
 def in_eta_range(tests: pd.DataFrame) -> pd.Series:
     """Softwood, d = 8 mm."""
-    return is_softwood(tests) & (tests.d_mm == 8)
+    return is_softwood(tests) & _has_diameter(tests, 8, 8)
 
 
 def is_nail_like(tests: pd.DataFrame) -> pd.Series:

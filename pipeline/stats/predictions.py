@@ -50,21 +50,33 @@ def predict(specimens: pd.DataFrame, models: Iterable[Model]) -> tuple[list[Pred
             continue
         if model.columns:
             tests = tests.assign(**{name: tests[column] for name, column in model.columns.items()})
-        needed, optional = model.arguments()
-        required = list(dict.fromkeys([*needed, *model.also_needs, *filter(None, [model.mode_column])]))
-        absent = tests[required].isna().to_numpy()
-        found = _predictions(tests[~absent.any(axis=1)], model, needed, optional)
-        predictions += [each for each in found if np.isfinite(each.predicted)]
-        # An argument whose default is NaN is needed only in some cases, which the result shows.
-        undecided = {each.specimen_id for each in found if not np.isfinite(each.predicted)}
-        sometimes = [name for name, default in optional.items() if is_nan(default)]
-        names = np.array([*required, model.quantity, *sometimes])
-        lacking = tests[list(names)].isna().to_numpy().copy()
-        lacking[~tests.specimen_id.isin(undecided).to_numpy(), len(required) + 1 :] = False
-        for specimen_id, lacks in zip(tests.specimen_id, lacking, strict=True):
-            if lacks.any():
-                missing.append(MissingInputs(specimen_id, model.name, names[lacks].tolist()))
+        is_complete = tests[_required(model)].notna().all(axis=1)
+        found = [each for each in _predictions(tests[is_complete], model) if np.isfinite(each.predicted)]
+        predictions += found
+        has_result = tests.specimen_id.isin([each.specimen_id for each in found])
+        missing += _missing_inputs(tests, model, is_undecided=is_complete & ~has_result)
     return predictions, missing
+
+
+def _required(model: Model) -> list[str]:
+    names = [*model.arguments()[0], *model.also_needs]
+    if model.mode_column:
+        names.append(model.mode_column)
+    return list(dict.fromkeys(names))
+
+
+def _missing_inputs(tests: pd.DataFrame, model: Model, is_undecided: pd.Series) -> list[MissingInputs]:
+    lacking = tests[[*_required(model), model.quantity]].isna()
+    for name, default in model.arguments()[1].items():
+        # An argument whose default is NaN is needed only in some cases, which the lack of a result shows.
+        if is_nan(default):
+            lacking[name] = tests[name].isna() & is_undecided
+    names = lacking.columns.to_numpy()
+    return [
+        MissingInputs(specimen_id, model.name, names[lacks].tolist())
+        for specimen_id, lacks in zip(tests.specimen_id, lacking.to_numpy(), strict=True)
+        if lacks.any()
+    ]
 
 
 def _meets(specimens: pd.DataFrame, condition: Condition) -> Mask:
@@ -73,11 +85,10 @@ def _meets(specimens: pd.DataFrame, condition: Condition) -> Mask:
     return np.asarray(condition(specimens), dtype=bool)
 
 
-def _predictions(
-    tests: pd.DataFrame, model: Model, needed: list[str], optional: dict[str, Any]
-) -> list[Prediction]:
+def _predictions(tests: pd.DataFrame, model: Model) -> list[Prediction]:
     if tests.empty:
         return []
+    needed, optional = model.arguments()
     arguments = {name: tests[name].to_numpy() for name in needed}
     arguments |= {
         name: _or_default(tests[name], default) for name, default in optional.items() if name in tests
@@ -93,7 +104,7 @@ def _predictions(
     for column in model.counts:
         predicted = predicted * count_of(tests, column)
     eligible = is_eligible(tests, model.quantity) & (predicted > 0) & (tests[model.quantity].to_numpy() > 0)
-    for name in needed:
+    for name in _required(model):
         eligible &= ~is_listed(tests, "excluded_quantities", name)
     if model.timber_must_fail:
         eligible &= ~is_marked(tests, "screw_broke")

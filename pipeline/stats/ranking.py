@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from pipeline.models.model import Model
 from pipeline.stats.model_fit import annex_d, rms_log
 
 WITHDRAWAL, COMBINED, SHEAR, UNKNOWN = "withdrawal", "combined", "shear", "unknown"
 _LOADS = (WITHDRAWAL, SHEAR, COMBINED, UNKNOWN)
+_MIN_SHARED_TESTS = 3
 
 
 @dataclass(frozen=True)
@@ -120,10 +122,8 @@ def is_clearly_closer(one: Entry, other: Entry) -> bool | None:
 
     None where they share fewer than three.
     """
-    from scipy import special
-
     both = one.judged.merge(other.judged, on="specimen_id", suffixes=("", "_other"))
-    if len(both) < 3:
+    if len(both) < _MIN_SHARED_TESTS:
         return None
     gain = np.log(both.observed / both.predicted_other) ** 2 - np.log(both.observed / both.predicted) ** 2
     half_interval = special.stdtrit(len(gain) - 1, 0.975) * gain.std() / np.sqrt(len(gain))

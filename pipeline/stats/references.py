@@ -9,8 +9,8 @@ import pandas as pd
 
 from pipeline.arrays import Array, Mask
 from pipeline.models.withdrawal import ec5_mean
-from pipeline.stats.quantities import STRENGTH, count_of, is_cyclic
-from pipeline.stats.series import is_used
+from pipeline.stats.quantities import DENSITY, STRENGTH, count_of, is_cyclic
+from pipeline.stats.series import is_listed, is_used
 from pipeline.stats.setups import setups
 
 BREAKS_FROM_F_TENS = 0.9
@@ -27,6 +27,15 @@ class _Pooled:
 
     def series_where(self, wanted: Mask) -> list[list[str]]:
         return [names if keep else [] for names, keep in zip(self.series, wanted, strict=True)]
+
+    def or_else(self, other: "_Pooled", where: Mask | bool = True) -> "_Pooled":
+        """The other's mean for the specimens that have none."""
+        takes_other = np.isnan(self.mean) & where
+        series = [
+            other.series[position] if takes_other[position] else names
+            for position, names in enumerate(self.series)
+        ]
+        return _Pooled(np.where(takes_other, other.mean, self.mean), series)
 
 
 def with_references(specimens: pd.DataFrame) -> pd.DataFrame:
@@ -46,9 +55,12 @@ def _screw_broke(specimens: pd.DataFrame) -> pd.Series:
     return is_pulled & (highest_N >= BREAKS_FROM_F_TENS * specimens.f_tens_N)
 
 
+def _counts(specimens: pd.DataFrame, kind: str, quantity: str) -> pd.Series:
+    return (specimens.kind == kind) & is_used(specimens, quantity) & ~is_cyclic(specimens)
+
+
 def _is_sound(specimens: pd.DataFrame, kind: str, quantity: str) -> pd.Series:
-    counts = is_used(specimens, quantity) & ~is_cyclic(specimens)
-    return (specimens.kind == kind) & counts & ~specimens.screw_broke
+    return _counts(specimens, kind, quantity) & ~specimens.screw_broke
 
 
 def _is_loaded_across(specimens: pd.DataFrame) -> Mask:
@@ -75,11 +87,16 @@ def _pool(setup: pd.DataFrame, values: pd.Series, among: pd.Series, keys: list[s
 
 def _axial_reference(specimens: pd.DataFrame, setup: pd.DataFrame) -> dict[str, Any]:
     """For one screw."""
-    pulled = _is_sound(specimens, "screw", "f_15_N") & (specimens.gamma_deg == 0)
-    pulled &= setup[["d_mm", "epsilon_deg"]].notna().all(axis=1)
+    keys = ["d_mm", "epsilon_deg", *_TIMBER]
+    pulled = _counts(specimens, "screw", "f_15_N") & (specimens.gamma_deg == 0)
+    pulled &= setup[keys].notna().all(axis=1)
     per_mm = specimens.f_15_N / setup.n_fasteners / specimens.l_ef_mm
-    tested = _pool(setup, per_mm, pulled, ["d_mm", "epsilon_deg", *_TIMBER])
-    by_model_N = ec5_mean(specimens.d_mm, specimens.l_ef_mm, specimens.rho_12_kg_m3, specimens.epsilon_deg)
+    density = specimens[DENSITY].mask(is_listed(specimens, "excluded_quantities", DENSITY))
+    by_model_N = pd.Series(ec5_mean(specimens.d_mm, specimens.l_ef_mm, density, specimens.epsilon_deg))
+    # The timber holds at least what it held when a screw broke, so the model must not stand in with less.
+    broken = _pool(setup, per_mm, pulled & specimens.screw_broke, keys)
+    refutes_model = (broken.mean * specimens.l_ef_mm > by_model_N.fillna(0)).to_numpy()
+    tested = _pool(setup, per_mm, pulled & ~specimens.screw_broke, keys).or_else(broken, refutes_model)
     withdrawal_N = (tested.mean * specimens.l_ef_mm).fillna(by_model_N).where(_is_loaded_across(specimens))
     r_ax_N = withdrawal_N.clip(upper=specimens.f_tens_N.fillna(np.inf))
     source = np.select(
@@ -94,10 +111,17 @@ def _axial_reference(specimens: pd.DataFrame, setup: pd.DataFrame) -> dict[str, 
 
 def _lateral_reference(specimens: pd.DataFrame, setup: pd.DataFrame) -> dict[str, Any]:
     """For one screw, with all its shear planes."""
+    keys = ["d_mm", "l_e_mm", "epsilon_deg", *_TIMBER]
     sheared = _is_sound(specimens, "screw", "f_15_N") & (specimens.gamma_deg == 90)
-    sheared &= setup[["d_mm", "l_e_mm", "epsilon_deg"]].notna().all(axis=1)
+    sheared &= setup[keys].notna().all(axis=1)
     per_plane_N = specimens.f_15_N / setup.n_fasteners / setup.n_shear_planes
-    tested = _pool(setup, per_plane_N, sheared, ["d_mm", "l_e_mm", "epsilon_deg", "alpha_deg", *_TIMBER])
+    # Labs give α for some series only. One that is not given contradicts none, but cannot choose among several.
+    lacks_alpha = setup.alpha_deg.isna()
+    n_alphas = setup.alpha_deg.where(sheared).groupby([setup[key] for key in keys]).transform("nunique")
+    same_alpha = _pool(setup, per_plane_N, sheared, [*keys, "alpha_deg"])
+    without_alpha = _pool(setup, per_plane_N, sheared & lacks_alpha, keys)
+    only_alpha = _pool(setup, per_plane_N, sheared & (n_alphas == 1), keys)
+    tested = same_alpha.or_else(without_alpha).or_else(only_alpha, lacks_alpha.to_numpy())
     wanted = _is_loaded_across(specimens)
     return {
         "r_lat_N": (tested.mean * setup.n_shear_planes).where(wanted),

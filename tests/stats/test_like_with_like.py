@@ -137,3 +137,72 @@ def test_scatter_is_no_mixture_and_two_sizes_are(case, column, values, nominal):
     specimens = case("excluded-peak").specimens.assign(**{column: values})
     assert sorted(set(setups(specimens)[column])) == nominal
     assert len(mixtures(specimens)) == len(nominal) - 1
+
+
+def spruce():
+    return table_of("two-woods").query("series.str.startswith('spruce')")
+
+
+@pytest.mark.parametrize("gamma_deg", [45, 90])
+def test_an_alpha_that_only_some_series_give_loses_no_r_lat(tmp_path, gamma_deg):
+    table = spruce()
+    results = evaluated(tmp_path, table.assign(alpha_deg=table.gamma_deg.map({gamma_deg: 0})))
+    assert exponents(results) == {"l_e_mm=105": approx(2, abs=0.01)}
+    assert list(results.specimens.query("gamma_deg == 45").r_lat_series.iloc[0]) == ["spruce90"]
+
+
+@pytest.mark.parametrize(("combined_deg", "shear_deg"), [(None, [0, 0, 0, 90, 90]), (90, [0] * 5)])
+def test_no_r_lat_is_taken_from_another_alpha_or_from_several(tmp_path, combined_deg, shear_deg):
+    table = spruce().assign(alpha_deg=combined_deg)
+    table.loc[table.gamma_deg == 90, "alpha_deg"] = shear_deg
+    assert evaluated(tmp_path, table).specimens.query("gamma_deg == 45").r_lat_N.isna().all()
+
+
+@pytest.mark.parametrize(
+    ("density", "r_ax_N", "source"), [(420, 15000, "withdrawal tests"), (600, 15500, "f_tens")]
+)
+def test_where_all_screws_broke_r_ax_is_no_less_than_they_carried(tmp_path, density, r_ax_N, source):
+    """Eurocode 5's mean is 12907 N in the lighter timber, and 17169 N in the denser."""
+    table = spruce().assign(rho_12_kg_m3=density)
+    specimens = evaluated(tmp_path, table, "[fasteners.A]\nf_tens_N = 15500\n").specimens
+    assert specimens.query("gamma_deg == 0").screw_broke.all()
+    test = specimens.query("gamma_deg == 45").iloc[0]
+    assert (test.r_ax_N, test.r_ax_source) == (approx(r_ax_N), source)
+
+
+def test_an_excluded_density_lives_on_in_no_strength_and_no_r_ax(tmp_path):
+    table = spruce().assign(rho_12_kg_m3=420, exclude=None)
+    table.loc[table.specimen_id.str.endswith("-3"), ["rho_12_kg_m3", "exclude"]] = [42, "rho_12"]
+    table.loc[table.gamma_deg == 45, "epsilon_deg"] = 60
+    results = evaluated(tmp_path, table, "[evaluation]\nreference_density_kg_m3 = 420\n")
+    series = results.series.query("series == 'spruce0'").set_index("quantity")
+    assert series.n_characteristic[["strength_N_per_mm2", "strength_at_reference_N_per_mm2"]].tolist() == [
+        5,
+        4,
+    ]
+    assert results.specimens.query("gamma_deg == 45").r_ax_N.isna().tolist() == [
+        False,
+        False,
+        True,
+        False,
+        False,
+    ]
+
+
+def test_measured_sizes_stay_in_a_range_and_other_sizes_do_not(tmp_path):
+    table = spruce().query("gamma_deg == 0").assign(d_mm=[7.93, 8.06, 8.2, 5.95, 12.1], k_axial_N_per_mm=9000)
+    table["epsilon_deg"] = [89, 90, 85, 29, 25]
+    in_range = (
+        evaluated(tmp_path, table, "[specimen]\nrho_k_kg_m3 = 350\n").predictions.groupby("model").in_range
+    )
+    assert in_range.get_group("eta_k").tolist() == [True, True, False, False, False]
+    assert in_range.get_group("ec5_k").tolist() == [True, True, True, True, False]
+    assert in_range.get_group("k_blass").tolist() == [True, True, False, False, False]
+
+
+@pytest.mark.parametrize(("cells", "k_mat"), [(None, 1 + np.log(3) / 12), (10, 1.15), ("3 of 5", 1)])
+def test_laminations_are_an_input_unless_the_column_is_the_labs_own(tmp_path, cells, k_mat):
+    table = spruce().assign(l_ef_mm=100, n_laminations=cells)
+    settings = "[specimen]\nrho_k_kg_m3 = 350\n" + ("" if cells else "n_laminations = 3\n")
+    predicted = evaluated(tmp_path, table, settings).predictions.query("model == 'ec5_2025_k'").predicted
+    assert predicted.tolist() == approx([10376.1 * k_mat] * 5, abs=0.1)

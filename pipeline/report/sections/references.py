@@ -10,7 +10,8 @@ from pipeline.report.text import MISSING, listed, literal, number
 _EXPLAINED = (
     "R_ax, for the rope effect and the interaction, is the cleaned mean of the withdrawal tests, scaled by l_ef and "
     "at most F_tens. R_lat is that of the shear tests with the same l_e and α. Both are for one screw, and come "
-    "from tests with the same d, ε, wood type and product, and with the same fastener where it has any."
+    "from tests with the same d, ε, wood type and product, and with the same fastener where it has any. "
+    "Tests in which the screw broke count only where there are no others, and they carried more than the model."
 )
 _MAX_OPEN_ROWS = 12
 
