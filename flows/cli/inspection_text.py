@@ -3,8 +3,10 @@
 import json
 import textwrap
 from pathlib import Path
+from typing import Any
 
 from flows.runtime.terminal import say, show
+from pipeline.columns import Column
 from pipeline.evaluation.log_alone import Inspected, evaluate_alone
 from pipeline.flags import FLAGS
 from pipeline.report.sheets.content import null_remarks
@@ -52,6 +54,9 @@ def _describe(test: Inspected) -> list[str]:
     measured = [row for row in test.stiffness if row["k_N_per_mm"] is not None]
     lines += _table("stiffness", measured, ["branch", "method", "direction", "k_N_per_mm", "r2"])
     lines += _table("yield_points", test.yield_points, _YIELD_COLUMNS)
+    if any(point["w_u_at_end"] for point in test.yield_points):
+        ends = dict.fromkeys(point["direction"] for point in test.yield_points if point["w_u_at_end"])
+        lines.append(f"  The envelope ends before it falls ({', '.join(ends)}), so w_u is only its end.")
     lines += _cycles(test.cycles)
     lines += _why_null(test)
     lines += ["", "Flags" if specimen["flags"] else "No flags"]
@@ -71,21 +76,24 @@ def _cycles(cycles: list[dict]) -> list[str]:
 
 def _why_null(test: Inspected) -> list[str]:
     remarks = null_remarks(test.specimen, test.yield_points)
-    lines = ["", "Missing values"] if remarks else []
+    lines = ["", "Notes"] if remarks else []
     for remark in remarks:
         text = plain_label(f"{remark.title}: {remark.sentence}")
         lines += textwrap.wrap(text, 100, initial_indent="  ", subsequent_indent="    ")
     return lines
 
 
+def _cell(value: Any, column: Column) -> str:
+    if column.type in ("text", "count") and value is not None:
+        return str(value)
+    return number(value, column.name)
+
+
 def _table(table: str, rows: list[dict], names: list[str]) -> list[str]:
     columns = [columns_of(table)[name] for name in names]
     cells = [
         names,
-        *(
-            [row[each.name] if each.type == "text" else number(row[each.name], each.name) for each in columns]
-            for row in rows
-        ),
+        *([_cell(row[each.name], each) for each in columns] for row in rows),
     ]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
 
