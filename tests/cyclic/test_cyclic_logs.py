@@ -183,3 +183,15 @@ def test_a_joint_that_breaks_in_its_first_cycle_is_still_cyclic(evaluated):
     force, slip = record()
     force[101:] *= 0.05
     assert evaluated(force, slip).specimen["loading_protocol"] == "cyclic"
+
+
+def test_twin_gauges_along_and_across_the_screw(tmp_path):
+    force, slip = record()
+    gauges = {
+        f"{role}_{side} [mm]": share * factor * slip
+        for role, share in (("axial", 0.6), ("lateral", 0.8))
+        for side, factor in (("north", 1.02), ("south", 0.98))
+    }
+    result = evaluate_log(write(tmp_path / "a.txt", log_text({"Force [N]": force, **gauges})), gamma_deg=45)
+    assert flags_of(result) == set()
+    assert_true_values(result)

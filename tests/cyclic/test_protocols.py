@@ -228,3 +228,12 @@ def test_long_periodic_records_are_read_alike_from_any_first_sample():
     force, slip = noisy(*record([*in_steps(np.geomspace(1, 26, 10).tolist(), 100), 0.0], 50), 10, 0.005)
     assert [History.of(force[first:], slip[first:]).slip_sign for first in range(25)] == [1] * 25
     assert evaluate(force[11:], slip[11:]).values.n_cycles == 1000
+
+
+def test_relaxation_in_a_hold_at_the_tips_does_not_change_the_damping():
+    force, slip = record([*in_steps([2, 4, 8], 2), 0.0])
+    expected = [cycle.damping for cycle in evaluate(force, slip).cycles]
+    rows = np.repeat(np.arange(len(force)), np.where(np.arange(len(force)) % 60, 1, 30))
+    held_for = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    result = evaluate(*noisy(force[rows] * (1 - 0.005 * held_for), slip[rows], 2, 0.001))
+    assert [cycle.damping for cycle in result.cycles] == approx(expected, rel=0.03)

@@ -16,6 +16,8 @@ _LEAST_NEW_CYCLE = 0.25
 """Of the amplitude before: a last movement that gets less far is only the return to zero."""
 _CLOSED_SHARE = 0.1
 """Of a cycle's range: this near to where it began, a loop counts as closed."""
+_TIP_WIDTHS = 6
+"""In standard deviations of the slip's noise: readings of one and the same slip."""
 _LEAST_FORCE_WIDTHS = 3
 """In standard deviations of the force's noise. Nothing is divided by a lower force."""
 
@@ -174,12 +176,20 @@ def _damping(history: History, pair: Pair, energy_Nmm: float) -> float | None:
     """E/(2π (E_p⁺ + E_p⁻)), with E_p = F w/2 at each turning point."""
     if pair.out is None or pair.back is None:
         return None
-    tips = [pair.out.tip, pair.back.tip]
-    force_N, slip_mm = history.force_N[tips], history.slip_mm[tips]
+    force_N = np.array([_force_at_turn(history, each) for each in pair.excursions])
+    slip_mm = history.slip_mm[[pair.out.tip, pair.back.tip]]
     potential_Nmm = float(force_N @ slip_mm) / 2
     if potential_Nmm <= _LEAST_FORCE_WIDTHS * history.force_noise_N * np.abs(slip_mm).sum() / 2:
         return None
     return energy_Nmm / (2 * math.pi * potential_Nmm)
+
+
+def _force_at_turn(history: History, excursion: Excursion) -> float:
+    """The highest where the slip is at its tip, within its noise. In a hold, the furthest sample is any one."""
+    way = slice(excursion.start, max(excursion.tip, excursion.peak) + 1)
+    short_mm = excursion.amplitude_mm - excursion.sign * history.slip_mm[way]
+    at_tip_N = history.force_N[way][short_mm <= _TIP_WIDTHS * history.slip_noise_mm]
+    return float(at_tip_N.max() if excursion.sign > 0 else at_tip_N.min())
 
 
 def _loss(history: History, pair: Pair, primary: Pair, sign: int) -> float | None:
