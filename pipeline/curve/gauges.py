@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeline.arrays import Array, Mask
 from pipeline.curve.correction import force_shares
+from pipeline.curve.cyclic.history import slip_sign
 from pipeline.curve.noise import Noise
 from pipeline.errors import LogError
 
@@ -95,10 +96,17 @@ def _no_signal(gauges: list[Gauge]) -> LogError:
 
 
 def oriented(
-    gauges: list[Gauge], force_N: Array, rise: slice, gamma_deg: float | None, *, force_was_turned: bool
+    gauges: list[Gauge],
+    force_N: Array,
+    rise: slice,
+    gamma_deg: float | None,
+    *,
+    force_was_turned: bool,
+    cyclic: bool,
 ) -> list[Gauge]:
     """The gauges growing with the load. Raises where one of several clearly runs the wrong way."""
-    readings = [_reading_under_load(gauge.values_mm[rise], force_N[rise]) for gauge in gauges]
+    reading_of = _reading_in_cycles if cyclic else _reading_under_load
+    readings = [reading_of(gauge.values_mm[rise], force_N[rise]) for gauge in gauges]
     several_roles = len(by_role(gauges)) > 1
     if several_roles:
         turn = force_was_turned and max(readings, key=abs) < 0
@@ -128,6 +136,11 @@ def oriented(
             f"[series.<name>] (if it really moved so, give it 1):\n\n[channels]\nscale = {{ {entries} }}"
         )
     return gauges
+
+
+def _reading_in_cycles(values: Array, force: Array) -> float:
+    """The gauge's range, negative if it runs against the force."""
+    return slip_sign(force, values) * float(np.ptp(values))
 
 
 def _reading_under_load(values: Array, force: Array) -> float:

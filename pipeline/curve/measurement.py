@@ -88,7 +88,9 @@ def measure(recording: Recording, inputs: CurveInputs, rig: Rig) -> Measurement:
         force, gauges = _with_noise_among_cycles(force, gauges, part)
         course, zeroed = _from_the_start(clock, force, peak, gauges, part)
     rise = slice(course.start, peak + 1)
-    alive = oriented(usable(zeroed, rise), force.raw, rise, inputs.gamma_deg, force_was_turned=file_sign < 0)
+    alive = oriented(
+        usable(zeroed, rise), force.raw, rise, inputs.gamma_deg, force_was_turned=file_sign < 0, cyclic=cyclic
+    )
 
     lead = leading(alive, rise)
     last, fractured = last_loaded(course, lead.values_mm, part.stop - 1, cyclic=cyclic)

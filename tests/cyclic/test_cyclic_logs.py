@@ -195,3 +195,13 @@ def test_twin_gauges_along_and_across_the_screw(tmp_path):
     result = evaluate_log(write(tmp_path / "a.txt", log_text({"Force [N]": force, **gauges})), gamma_deg=45)
     assert flags_of(result) == set()
     assert_true_values(result)
+
+
+@pytest.mark.parametrize("cycles_a_step", [25, 50, 100])
+def test_a_long_test_keeps_its_slips_sense_and_shows_whole_loops(evaluated, cycles_a_step):
+    result = evaluated(*record(10, run_protocol(JOINT, [*in_steps([1, 2, 4, 8, 14], cycles_a_step), 0.0])))
+    assert result.curve.w_global_mm[result.curve.force_N.idxmax()] == approx(14, abs=0.01)
+    test = result._inspected
+    loops = sheet_chart(SpecimenRows(test.specimen, **test.tables), test.curve).panels[0]
+    lengths = [len(line.x) for line in loops.lines if not line.label]
+    assert 25 <= len(lengths) <= 35 and set(lengths[1:]) == {21}

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.arrays import Array, Row
+from pipeline.curve.cyclic.history import History
+from pipeline.curve.cyclic.turning import find_tips
 from pipeline.report.charts.description import (
     BLUE,
     GREEN,
@@ -41,6 +43,8 @@ _TANGENT_SHARE = 1 / 6
 _REACH_OVER_ULTIMATE_SLIP = 1.25
 _MOST_MARKED_POINTS = 40
 """A final push has a point for each sample, and markers would hide its line."""
+_MOST_LOOPS, _CHOSEN_LOOPS = 120, 30
+"""More loops than the first would be thinned to straight lines, so about the second are drawn whole."""
 _MOST_MARKED_CYCLES = 300
 _HIGHEST_DAMPING = 2 / np.pi
 """That of a rigid-plastic loop. A broken joint gives any value, since hardly a force is left to divide by."""
@@ -83,14 +87,32 @@ def _envelope(samples: Samples, rows: SpecimenRows, direction: str, repeat: int)
 
 def _loops(samples: Samples, rows: SpecimenRows) -> Panel:
     slip_mm, force = samples.slip_mm[samples.test], samples.force[samples.test]
-    lines = [Line(slip_mm, force, colour=GREY, width_pt=0.4, first_sample=samples.test.start)]
+    title, parts = "Loops and envelopes", [samples.test]
+    if len(rows.cycles) > _MOST_LOOPS:
+        title, parts = "Some of the loops, and the envelopes", _some_loops(samples, rows.cycles)
+    lines = [
+        Line(samples.slip_mm[part], samples.force[part], colour=GREY, width_pt=0.4, first_sample=part.start)
+        for part in parts
+    ]
     for repeat, (label, colour, dash) in _ENVELOPES.items():
         for direction in _SIGNS:
             envelope_mm, envelope = _envelope(samples, rows, direction, repeat)
             if envelope.size:
                 lines.append(Line(envelope_mm, envelope, label, colour, dash, 1.1))
     x, y = samples.slip_axis(0, slip_mm), samples.force_axis(force)
-    return Panel("force_slip", "Loops and envelopes", x, y, tuple(lines))
+    return Panel("force_slip", title, x, y, tuple(lines))
+
+
+def _some_loops(samples: Samples, cycles: list[Row]) -> list[slice]:
+    """The primaries, and an even choice of the rest."""
+    history = History.of(samples.force[samples.test], samples.slip_mm[samples.test])
+    tips = [tip.index for tip in find_tips(history)] if history else []
+    borders = samples.test.start + np.array([0, *tips[1::2]])
+    primaries = [cycle["cycle"] for cycle in cycles if cycle["repeat"] == 1]
+    chosen: set[int] = set()
+    for numbers in (primaries, list(range(1, len(cycles) + 1))):
+        chosen.update(numbers[:: 1 + len(numbers) // _CHOSEN_LOOPS])
+    return [slice(int(borders[n - 1]), int(borders[n]) + 1) for n in sorted(chosen) if n < len(borders)]
 
 
 def _yield_construction(samples: Samples, rows: SpecimenRows) -> Panel:
