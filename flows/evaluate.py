@@ -177,7 +177,7 @@ def _last_state(outcome: Outcome) -> Any:
     if outcome.cancelled:
         message = "Cancelled in Prefect. The next run does what is left."
         return Cancelled(message=message, data=RunNotCompleted(message, outcome))
-    troubles = outcome.failures + outcome.not_evaluated
+    troubles = outcome.not_evaluated + outcome.failures
     if not troubles:
         return outcome
     message = printable(troubles[0])

@@ -6,7 +6,6 @@ one can do on any share, and keeps changing it. Another machine's claim that sto
 """
 
 import contextlib
-import os
 import socket
 import sys
 import threading
@@ -86,7 +85,7 @@ class _Claim:
     """Only for the holder of the system's lock."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._token = path, uuid4().hex
+        self._path, self._machine, self._token = path, this_machine(), uuid4().hex
         self._given_up = threading.Event()
         self._writing = threading.Lock()
 
@@ -99,7 +98,7 @@ class _Claim:
                     on_taken()
                     on_taken = _do_nothing
                 last, since = holder, time.monotonic()
-            if holder and holder.machine == this_machine():
+            if holder and holder.machine == self._machine:
                 # It would still have the system's lock if it lived.
                 self._path.unlink(missing_ok=True)
             elif time.monotonic() - since < RUNS_OUT_AFTER_S:
@@ -150,7 +149,7 @@ class _Claim:
         return True
 
     def _content(self, renewals: int) -> bytes:
-        return os.fsencode(f"{this_machine()}\n{self._token}\n{renewals}")
+        return f"{self._machine}\n{self._token}\n{renewals}".encode()
 
     def _holder(self) -> _Holder | None:
         """None if there is no claim, or only the start of one."""

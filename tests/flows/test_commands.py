@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 
 import pytest
 from pytest import approx
@@ -10,7 +11,10 @@ from pipeline import __version__, load_results
 from tests.support import ROOT, loadslip, make_lab, simple_log, write
 
 
-def test_a_lab_from_its_first_run_to_a_campaign_that_is_gone(tmp_path):
+def test_a_lab_from_its_first_run_to_a_campaign_that_is_gone(tmp_path, monkeypatch):
+    # Neither is a URL or a format string.
+    monkeypatch.setenv("LOADSLIP_STATE_HOME", str(tmp_path / "My%20State"))
+    tmp_path = tmp_path / "My%20Lab {2026}"
     make_lab(tmp_path, {"a.txt": simple_log(), "campaign.toml": "titel = 'x'"}, "mistyped")
     make_lab(tmp_path, {"specimens.csv": "specimen_id,f_max_N\na,1000\n"}, "share")
     lab = make_lab(tmp_path, {"good.txt": simple_log(), "bad.txt": "nothing here"})
@@ -52,6 +56,12 @@ def test_inspect(tmp_path):
     assert (found["specimen"]["gamma_deg"], found["specimen"]["flags"]) == (30, [])
     assert (tmp_path / "sheet.pdf").read_bytes().startswith(b"%PDF")
     assert "(simulated)" in loadslip("inspect", path).stdout
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no such name")
+def test_a_names_control_characters_do_not_reach_the_terminal(tmp_path):
+    done = loadslip("inspect", write(tmp_path / "\x1b]0;title\x07\x9b.txt", b"%PDF-1.4"))
+    assert done.stderr.startswith("Error: \\u001b]0;title\\u0007\\u009b.txt: ")
 
 
 def test_inspect_refuses_with_the_cause(tmp_path):

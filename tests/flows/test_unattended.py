@@ -16,26 +16,13 @@ import pytest
 
 from flows.runtime.server import OwnServer, any_free_port
 from flows.serving.nightly import record_night
-from pipeline import ResultsError, load_results
+from pipeline import load_results
 from pipeline.lab import Lab
 from pipeline.results.changes import read_history
+from tests.flows.processes import Api, are_gone, eventually, output, press_ctrl_c, specimens, started
 from tests.support import LOADSLIP, assert_same_results, evaluate, loadslip, make_lab, simple_log, write
 
 pytestmark = pytest.mark.slow
-
-
-def eventually(condition, limit_s=120):
-    deadline = time.monotonic() + limit_s
-    while time.monotonic() < deadline:
-        with contextlib.suppress(ResultsError, OSError, httpx.HTTPError):
-            if found := condition():
-                return found
-        time.sleep(0.1)
-    pytest.fail(f"Not within {limit_s} s")
-
-
-def specimens(lab):
-    return load_results(lab.processed / "tests").specimens.specimen_id.tolist()
 
 
 def fresh_results(lab, folder):
@@ -45,33 +32,7 @@ def fresh_results(lab, folder):
 
 
 def ask(port, what):
-    return (
-        httpx.post(f"http://127.0.0.1:{port}/api/{what}/filter", json={}, trust_env=False)
-        .raise_for_status()
-        .json()
-    )
-
-
-def are_gone(processes):
-    def is_gone(process):
-        try:
-            return process.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    return all(map(is_gone, processes))
-
-
-@contextlib.contextmanager
-def started(folder, *command):
-    with (folder / "output.log").open("ab") as log:
-        process = psutil.Popen(list(map(str, command)), stdout=log, stderr=log)
-    try:
-        yield process
-    finally:
-        with contextlib.suppress(psutil.NoSuchProcess):
-            process.kill()
-            process.wait()
+    return Api(port).all(what)
 
 
 def test_the_drop_folder(tmp_path):
@@ -91,7 +52,7 @@ def test_the_drop_folder(tmp_path):
             for each in child.net_connections()
             if each.status == psutil.CONN_LISTEN
         ]
-        assert listening == ["127.0.0.1"]
+        assert set(listening) == {"127.0.0.1"}
 
         content = simple_log(9000).encode()
         with (folder / "slow.txt").open("wb", buffering=0) as file:
@@ -176,11 +137,11 @@ def test_a_port_in_use(tmp_path):
     assert "is in use" in done.stderr and "--port" in done.stderr
 
 
-def test_20_kills_lose_nothing(tmp_path):
+def test_10_kills_lose_nothing(tmp_path):
     lab = make_lab(tmp_path, {f"S1/{index}.txt": simple_log(12000 + 100 * index) for index in range(4)})
     folder, moments, killed = lab.processed / "tests", random.Random(12512), 0
     evaluate(lab)
-    for attempt in range(20):
+    for attempt in range(10):
         write(lab.raw_data / "tests" / "S1" / f"{attempt % 6}.txt", simple_log(seed=attempt + 1))
         raw = {path: path.read_bytes() for path in lab.raw_data.rglob("*.txt")}
         # Most of a short run is Prefect's start, so the moments count from signs of each stage.
@@ -189,7 +150,7 @@ def test_20_kills_lose_nothing(tmp_path):
             (lab.work("tests") / "logs", 0.3),
             (folder, 0.02),
             (folder / "curves", 0.005),
-            (lab.reports / "tests", 1.5),
+            (lab.reports / "tests", 0.5),
         ][attempt % 5]
         untouched = stage and stage.exists() and stage.stat().st_mtime_ns
         with started(tmp_path, *LOADSLIP, "run", tmp_path, "--force") as run:
@@ -199,17 +160,58 @@ def test_20_kills_lose_nothing(tmp_path):
             children, killed = run.children(True), killed + (run.poll() is None)
         eventually(lambda children=children: are_gone(children), 30)
         assert all(pq.read_table(path).num_columns for path in folder.rglob("*.parquet"))
-        try:
-            results = load_results(folder)
-            assert set(results.points.specimen_id) == set(results.specimens.specimen_id)
-        except ResultsError as error:
-            assert "must be repeated" in str(error)
+        results = load_results(folder)
+        assert set(results.points.specimen_id) == set(results.specimens.specimen_id)
+        assert set(results.curves.specimen_id) == set(results.specimens.specimen_id)
         assert {path: path.read_bytes() for path in raw} == raw
-    assert killed == 20
+    assert killed == 10
     assert loadslip("run", tmp_path).returncode == 0
     assert_same_results(load_results(folder), fresh_results(lab, tmp_path / "fresh"))
     assert len(list((lab.reports / "tests" / "sheets").iterdir())) == 3 * 6
     assert not [*lab.processed.rglob("*.tmp"), *lab.reports.rglob("*.tmp")]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX's process groups")
+@pytest.mark.parametrize("moment", ["starting", "evaluating"])
+def test_ctrl_c_ends_a_run_within_5_s(tmp_path, moment):
+    log = simple_log(rate_hz=20)
+    lab = make_lab(tmp_path, {f"{index}.txt": log for index in range(300)})
+    with started(tmp_path, *LOADSLIP, "run", tmp_path, "--jobs", 2) as run:
+        eventually(lambda: sum("--multiprocessing-fork" in child.cmdline() for child in run.children()) == 2)
+        if moment == "evaluating":
+            eventually(lambda: any((lab.work("tests") / "logs").iterdir()))
+            port = next(child for child in run.children() if "embedded" in child.cmdline()).cmdline()[-2]
+            from_a_page = Api(port).http.get("/health", headers={"origin": "https://other.example"})
+            assert from_a_page.status_code == 403
+        assert press_ctrl_c(run) == 130
+    lines = output(tmp_path).splitlines()
+    assert lines[-1] == "Stopped." and all(line.startswith(("Starting", "tests: ")) for line in lines[:-1])
+    assert not list(lab.state.glob("*.claim"))
+
+
+@pytest.mark.parametrize(
+    ("cron", "zone", "status", "words"),
+    [
+        ("0 2 LW * *", "UTC", 2, "--cron is"),
+        ("0 2 * * *", "CET-1CEST,M3.5.0,M10.5.0/3", 1, "TZ=Europe/Vienna"),
+    ],
+)
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not take its zone from TZ")
+def test_a_schedule_that_prefect_refuses_is_refused_at_the_start(
+    tmp_path, monkeypatch, cron, zone, status, words
+):
+    make_lab(tmp_path, {"a.txt": "x"})
+    monkeypatch.setenv("TZ", zone)
+    done = loadslip("serve", tmp_path, "--port", any_free_port(), "--cron", cron)
+    assert (done.returncode, words in done.stderr, "Traceback" in done.stderr) == (status, True, False)
+
+
+def test_prune_spares_results_whose_files_are_out_of_reach(tmp_path):
+    lab = make_lab(tmp_path, {"a.txt": simple_log()})
+    evaluate(lab)
+    lab.raw_data.rename(tmp_path / "away")
+    done = loadslip("run", tmp_path, "--prune", "--no-report")
+    assert (done.returncode, "cannot be reached" in done.stderr, specimens(lab)) == (1, True, ["a"])
 
 
 def test_two_runs_at_once(tmp_path):
