@@ -1,73 +1,164 @@
 """Times whole commands beside their baselines: python -m benchmarks.speed FOLDER [PART ...]"""
 
 import argparse
-import contextlib
+import os
 import shutil
-import statistics
 import subprocess
 import sys
 import time
 import timeit
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pandas as pd
-import psutil
 
 from benchmarks.campaign import LOGS, ROWS, write_campaign
+from benchmarks.measuring import LOADSLIP, Cost, measure, measure_short, show
 from flows.runtime.server import any_free_port
+from flows.serving.watcher import STILL_S
 from pipeline.curve.window import best_window
-from pipeline.report.source import sheet_path
 from pipeline.report.state import STATE
 
-_LOADSLIP = [sys.executable, "-c", "from flows.cli import main; main()"]
+_LOOP = "the read_csv loop"
+_DISTINCT_LONG_LOGS = 12
+_WINDOW_SAMPLES = 20_000
+_SERVE_SETTLES_S = STILL_S + 6
+"""Until it has found that nothing is new."""
 
 
-def timed(*command: object) -> tuple[float, float]:
-    """Seconds, and the peak resident memory of the command and all that it started, in GB."""
-    start, peak = time.perf_counter(), 0
-    process = psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    while True:
-        try:
-            status = process.wait(0.25)
-            break
-        except psutil.TimeoutExpired:
-            with contextlib.suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(True))))
-    if status:
-        sys.exit(f"Failed: {command}")
-    return time.perf_counter() - start, peak / 1e9
+def tables(scratch: Path) -> None:
+    """run --no-report, from nothing"""
+    lab, logs = _thesis(scratch)
+    before_s = _reading_s(logs)
+    cost = _from_nothing(lab, "--no-report")
+    show("run --no-report", cost, _LOOP, min(before_s, _reading_s(logs)), "2.5 ×")
 
 
-def briefly_timed(*command: object) -> float:
-    arguments = list(map(str, command))
-    return statistics.median(
-        timeit.repeat(lambda: subprocess.run(arguments, check=True, capture_output=True), number=1, repeat=7)
-    )
+def report(scratch: Path) -> None:
+    """run --force, with all pages and PDFs"""
+    lab, logs = _thesis(scratch)
+    before_s = _reading_s(logs)
+    cost = _from_nothing(lab, "--force")
+    show("run --force", cost, _LOOP, min(before_s, _reading_s(logs)), "10 ×")
 
 
-def from_nothing(lab: Path) -> tuple[float, float]:
+def small(scratch: Path) -> None:
+    """run with nothing new, and inspect"""
+    lab, logs = _thesis(scratch)
+    measure(*LOADSLIP, "run", lab)
+    import_s = measure_short(sys.executable, "-c", "import pandas").seconds
+    show("run, nothing new", measure_short(*LOADSLIP, "run", lab), "importing pandas", import_s, "4 ×")
+    show("inspect", measure_short(*LOADSLIP, "inspect", logs[0]), "importing pandas", import_s, "3 ×")
+
+
+def drop(scratch: Path) -> None:
+    """from a dropped log's last write until it shows, under serve"""
+    lab, logs = _thesis(scratch)
+    measure(*LOADSLIP, "run", lab)
+    name = f"{logs[0].stem[:-2]}00.txt"
+    try:
+        with _serving(lab) as output:
+            _drop_into(lab, "new", logs[0], name, output)
+            _drop_into(lab, logs[0].parent.name, logs[0], name, output)
+    finally:
+        logs[0].with_name(name).unlink(missing_ok=True)
+        for place in ("raw_data", "processed", "reports"):
+            shutil.rmtree(lab / place / "new", ignore_errors=True)
+
+
+def more_logs(scratch: Path) -> None:
+    """run --no-report on ten times the logs"""
+    _scaled(scratch, "logs", (10 * LOGS, ROWS, LOGS), "--no-report", "12 ×")
+
+
+def more_logs_report(scratch: Path) -> None:
+    """run --force on ten times the logs"""
+    _scaled(scratch, "logs", (10 * LOGS, ROWS, LOGS), "--force", "2 GB")
+
+
+def more_rows(scratch: Path) -> None:
+    """run --no-report on ten times the rows"""
+    _scaled(scratch, "rows", (LOGS, 10 * ROWS, _DISTINCT_LONG_LOGS), "--no-report", "12 ×")
+
+
+def window(scratch: Path) -> None:
+    """the search for the straightest window"""
+    random, along = np.random.default_rng(0), np.linspace(0.1, 1.1, _WINDOW_SAMPLES)
+    slip_mm = 3 * along + random.normal(0, 0.001, _WINDOW_SAMPLES)
+    force_N = 14000 * np.tanh(along) + random.normal(0, 3, _WINDOW_SAMPLES)
+    span_N = 4900
+    baseline_s = timeit.timeit(lambda: _brute_force(slip_mm, force_N, span_N), number=1)
+    search_s = min(timeit.repeat(lambda: best_window(slip_mm, force_N, span_N), number=1, repeat=5))
+    show("window search", Cost(search_s), "brute force", baseline_s, "0.01 ×")
+
+
+def _thesis(scratch: Path) -> tuple[Path, list[Path]]:
+    """The lab and its simulated logs, which are written only once."""
+    return scratch / "thesis", write_campaign(scratch / "thesis", LOGS, ROWS, LOGS)
+
+
+def _from_nothing(lab: Path, option: str) -> Cost:
     for made in (".loadslip", "processed", "reports"):
         shutil.rmtree(lab / made, ignore_errors=True)
-    return timed(*_LOADSLIP, "run", lab, "--no-report")
+    return measure(*LOADSLIP, "run", lab, option)
 
 
-def reading_s(logs: list[Path]) -> float:
+def _reading_s(logs: list[Path]) -> float:
     start = time.perf_counter()
     for path in logs:
         pd.read_csv(path, sep="\t", decimal=",", skiprows=[0, 2])
     return time.perf_counter() - start
 
 
-def show(work: str, seconds: float, baseline_s: float, memory_gb: float = 0) -> None:
-    print(
-        f"{work:<28}{seconds:9.3f} s {seconds / baseline_s:9.4g} × {baseline_s:.3f} s"
-        + f"   {memory_gb:.2f} GB" * bool(memory_gb),
-        flush=True,
-    )
+def _scaled(scratch: Path, what: str, size: tuple[int, int, int], option: str, target: str) -> None:
+    baseline = _from_nothing(_thesis(scratch)[0], option)
+    lab = scratch / f"more-{what}"
+    write_campaign(lab, *size)
+    cost = _from_nothing(lab, option)
+    show(f"run {option}, ten times the {what}", cost, f"the {LOGS} logs", baseline.seconds, target)
+    shutil.rmtree(lab)
 
 
-def brute_force(slip: np.ndarray, force: np.ndarray, span: float) -> tuple[int, int]:
+@contextmanager
+def _serving(lab: Path) -> Iterator[IO[bytes]]:
+    ports = ["--port", str(any_free_port()), "--web-port", str(any_free_port())]
+    with subprocess.Popen(
+        [*LOADSLIP, "serve", str(lab), *ports], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as serve:
+        assert serve.stdout
+        try:
+            _await_line(serve.stdout, b"Watching")
+            time.sleep(_SERVE_SETTLES_S)
+            yield serve.stdout
+        finally:
+            serve.terminate()
+
+
+def _await_line(output: IO[bytes], words: bytes) -> None:
+    if not any(words in line for line in output):
+        sys.exit("loadslip serve has ended.")
+
+
+def _drop_into(lab: Path, campaign: str, log: Path, name: str, output: IO[bytes]) -> None:
+    dropped = lab / "raw_data" / campaign / name
+    dropped.parent.mkdir(exist_ok=True)
+    shutil.copyfile(log, dropped)
+    written = time.time()
+    _await_line(output, b" drop: ")
+    signs = {
+        "in the tables": lab / "processed" / campaign / "manifest.json",
+        "on the first page": lab / "reports" / campaign / "index.html",
+        "on the specimens' page": lab / "reports" / campaign / "specimens.html",
+        "in every file": lab / "reports" / campaign / STATE,
+    }
+    delays = [f"{where} after {path.stat().st_mtime - written:.1f} s" for where, path in signs.items()]
+    print(f"drop into {campaign}: {', '.join(delays)}. Target: on its pages after 10 s", flush=True)
+
+
+def _brute_force(slip: np.ndarray, force: np.ndarray, span: float) -> tuple[int, int]:
     """Every window's R² from prefix sums, one array operation for each start."""
     x, y = slip - slip.mean(), force - force.mean()
     sums = np.concatenate([np.zeros((5, 1)), np.cumsum([x, y, x * x, x * y, y * y], axis=1)], axis=1)
@@ -81,85 +172,27 @@ def brute_force(slip: np.ndarray, force: np.ndarray, span: float) -> tuple[int, 
     return best[1:]
 
 
-def window() -> None:
-    random, along = np.random.default_rng(0), np.linspace(0.1, 1.1, 20_000)
-    arguments = (
-        3 * along + random.normal(0, 0.001, 20_000),
-        14000 * np.tanh(along) + random.normal(0, 3, 20_000),
-        4900,
-    )
-    baseline_s = timeit.timeit(lambda: brute_force(*arguments), number=1)
-    show("window search", min(timeit.repeat(lambda: best_window(*arguments), number=1, repeat=5)), baseline_s)
-
-
-def drop(lab: Path, log: Path) -> None:
-    """From a dropped file's last write until it shows, in a new campaign and in the large one."""
-    command = [*_LOADSLIP, "serve", str(lab), "--port", str(any_free_port())]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as serve:
-        assert serve.stdout
-        serve.stdout.readline()
-        time.sleep(10)
-        for campaign in ("new", log.parent.name):
-            dropped = lab / "raw_data" / campaign / f"{log.stem[:-2]}99.txt"
-            dropped.parent.mkdir(exist_ok=True)
-            shutil.copyfile(log, dropped)
-            written = time.time()
-            while b" drop: " not in serve.stdout.readline():
-                pass
-            shown = (
-                lab / "processed" / campaign / "manifest.json",
-                lab / "reports" / campaign / "index.html",
-                lab / "reports" / campaign / sheet_path(dropped.stem, "svg"),
-                lab / "reports" / campaign / STATE,
-            )
-            print(
-                f"drop into {campaign}: tables, first page, its sheet, all figures and report.pdf after",
-                *(f"{path.stat().st_mtime - written:.1f} s" for path in shown),
-            )
-        serve.terminate()
-    dropped.unlink()
-    shutil.rmtree(lab / "raw_data" / "new")
+PARTS = {
+    part.__name__.replace("_", "-"): part
+    for part in (tables, report, small, drop, more_logs, more_logs_report, more_rows, window)
+}
 
 
 def main() -> None:
-    parts = ("tables", "small", "report", "drop", "more-logs", "more-rows", "window")
-    parser = argparse.ArgumentParser(description=__doc__)
+    listing = "\n".join(f"  {name:<18}{part.__doc__}" for name, part in PARTS.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog=f"parts:\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("folder", type=Path, help="Scratch space: about 15 GB for all parts.")
-    parser.add_argument("parts", nargs="*", default=parts, help=", ".join(parts))
+    parser.add_argument("parts", nargs="*", default=list(PARTS), help="By default all.")
     wanted = parser.parse_args()
-    if "window" in wanted.parts:
-        window()
-    if set(wanted.parts) == {"window"}:
-        return
-    lab = wanted.folder / "thesis"
-    logs = write_campaign(lab, LOGS, ROWS, LOGS)
-    print(f"{len(logs)} simulated logs, {sum(path.stat().st_size for path in logs) / 1e6:.0f} MB")
-    baseline_s = min(reading_s(logs), reading_s(logs))
-    tables_s, memory_gb = from_nothing(lab)
-    show("run --no-report", tables_s, baseline_s, memory_gb)
-    if "report" in wanted.parts:
-        seconds, memory_gb = timed(*_LOADSLIP, "run", lab, "--force")
-        show("run --force", seconds, baseline_s, memory_gb)
-    if "small" in wanted.parts:
-        import_s = briefly_timed(sys.executable, "-c", "import pandas")
-        show(
-            "run, nothing new",
-            briefly_timed(*_LOADSLIP, "run", lab, *["--no-report"] * ("report" not in wanted.parts)),
-            import_s,
-        )
-        show("inspect", briefly_timed(*_LOADSLIP, "inspect", logs[0]), import_s)
-    if "drop" in wanted.parts:
-        timed(*_LOADSLIP, "run", lab)
-        drop(lab, logs[0])
-    for part, size in (("more-logs", (10 * LOGS, ROWS, LOGS)), ("more-rows", (LOGS, 10 * ROWS, 12))):
-        if part in wanted.parts:
-            write_campaign(wanted.folder / part, *size)
-            seconds, memory_gb = from_nothing(wanted.folder / part)
-            show(f"run --no-report, {part}", seconds, tables_s, memory_gb)
-            if part == "more-logs" and "report" in wanted.parts:
-                seconds, memory_gb = timed(*_LOADSLIP, "run", wanted.folder / part, "--force")
-                show(f"run --force, {part}", seconds, 10 * baseline_s, memory_gb)
-            shutil.rmtree(wanted.folder / part)
+    unknown = [name for name in wanted.parts if name not in PARTS]
+    if unknown:
+        parser.error(f"There is no part {unknown[0]}.")
+    scratch = wanted.folder.resolve()
+    os.environ["LOADSLIP_STATE_HOME"] = str(scratch / "state")
+    for name in wanted.parts:
+        PARTS[name](scratch)
 
 
 if __name__ == "__main__":

@@ -74,6 +74,11 @@ def read_campaign(
 ) -> Parcel[CampaignLogs]:
     """Its settings and tables, and which of its logs are out of date."""
     run, hashed = options.content, files.content
+    if hashed.folder.unreadable:
+        listed_again = [folder for folder in run.folders() if folder.name == hashed.folder.name]
+        if listed_again:
+            hashed = HashedFolder.of(run.lab, listed_again[0], afresh=run.force)
+        retry_unless_last_attempt(list(hashed.folder.unreadable))
     return Parcel(
         find_outdated_logs(run.lab, hashed, force=run.force, unsettled=run.unsettled(hashed.folder))
     )

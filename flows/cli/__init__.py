@@ -14,6 +14,8 @@ from pipeline.errors import LoadslipError
 from pipeline.lab import Lab as Lab
 from pipeline.version import __version__
 
+_KEPT_HEAP_BYTES = 32 * 2**20
+
 app = typer.Typer(
     help="Evaluates laboratory tests of timber connections.",
     add_completion=False,
@@ -45,6 +47,9 @@ def main() -> None:
     # We work in parallel by file, and threads inside NumPy would only compete with that.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # With glibc, the workers would else hand each log's arrays back to the system and fetch them anew.
+    for name in ("MALLOC_TOP_PAD_", "MALLOC_MMAP_THRESHOLD_"):
+        os.environ.setdefault(name, str(_KEPT_HEAP_BYTES))
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A Windows code page cannot print every name.

@@ -1,5 +1,6 @@
 """What a run is asked to do, and whether there is anything to do. Does not import Prefect."""
 
+import contextlib
 from dataclasses import dataclass
 from typing import Any
 
@@ -84,6 +85,14 @@ class RunOptions:
                 return True
         return False
 
+    def hash_ahead(self) -> None:
+        """While there is nothing to do but wait. The flow finds the hashes remembered, and reports any trouble."""
+        if self.force:
+            return
+        for folder in self.folders():
+            with contextlib.suppress(OSError):
+                HashedFolder.of(self.lab, folder).hashes.save(forget_unused=False)
+
     def _needs_work(self, folder: CampaignFolder) -> bool:
         try:
             manifest = read_manifest(self.lab.processed / folder.name)
@@ -94,5 +103,6 @@ class RunOptions:
             return any(name != SETTINGS_NAME and not name.startswith("readme") for name in names)
         files = HashedFolder.of(self.lab, folder)
         published = files.is_published(self.lab, manifest)
-        files.hashes.save()
+        # If a log has changed, the curves were not looked at, and the run will need their hashes.
+        files.hashes.save(forget_unused=published)
         return not published or (self.prune and manifest["stale"]) or self.needs_report(folder.name)

@@ -42,6 +42,7 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
             start_workers(FOR_LOGS)
         import_quickly(FOR_THE_FLOW + FOR_THE_REPORT if options.report else FOR_THE_FLOW)
         if server:
+            options.hash_ahead()
             server.await_ready()
             cleanup.callback(send_pending_events)
         else:

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from flows.serving.deployments import Deployments
 
 _LOOK_EVERY_S = 0.5
+_LEAST_WAIT_S = 0.05
 _ASK_SERVER_EVERY_S = 3.0
 _RECONNECT_AFTER_S = 3.0
 _FIRST_RETRY_S, _LONGEST_RETRY_S = 60.0, 600.0
@@ -120,8 +121,9 @@ class Service:
     def _look(self) -> None:
         """Waits for the next look, or for a request."""
         requests = []
+        wait_s = min(_LOOK_EVERY_S, max(self._watcher.next_still_at() - time.monotonic(), _LEAST_WAIT_S))
         with contextlib.suppress(queue.Empty):
-            requests.append(self._requests.get(timeout=_LOOK_EVERY_S))
+            requests.append(self._requests.get(timeout=wait_s))
             while True:
                 requests.append(self._requests.get_nowait())
         self._watcher.look(time.monotonic())

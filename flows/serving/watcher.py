@@ -50,6 +50,11 @@ class DropWatcher:
         briefly_away = 0 < self._now - self._reached < ABSENCE_S
         return self._started is not None and self._now - self._started >= STILL_S and not briefly_away
 
+    def next_still_at(self) -> float:
+        """When the next file will count as whole, if it stays as it is."""
+        moments = (since + STILL_S for _, since in self._seen.values())
+        return min((moment for moment in moments if moment > self._now), default=float("inf"))
+
     def due(self) -> list[str] | None:
         """The files whose change calls for a run now; None if none does. The first run is always due."""
         if not self.is_ready:

@@ -48,7 +48,9 @@ class FileHashes:
         with ThreadPoolExecutor(4) as threads:
             return list(threads.map(self.of, files, files.values()))
 
-    def save(self) -> None:
+    def save(self, *, forget_unused: bool = True) -> None:
+        if not forget_unused:
+            self._current = self._remembered | self._current
         if self._current != self._remembered:
             write_atomically(self._memory, json_bytes(self._current))
             self._remembered = dict(self._current)

@@ -6,7 +6,6 @@ So the last results load whenever it is stopped, and are put back by the failed 
 import contextlib
 import os
 import shutil
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
@@ -25,16 +24,17 @@ def is_open(folder: Path) -> bool:
     return (folder / _JOURNAL).exists()
 
 
-def begin(folder: Path, names: Iterable[str], manifest: Path) -> None:
-    """Before any of these files is replaced or added."""
+def keep(folder: Path, name: str) -> bool:
+    """Whether there was such a file to keep."""
+    if not (folder / name).exists():
+        return False
     (folder / _FOLDER).mkdir(exist_ok=True)
-    kept, added = [], []
-    for name in names:
-        if (folder / name).exists():
-            link_or_copy(folder / name, kept_copy(folder, name))
-            kept.append(name)
-        else:
-            added.append(name)
+    link_or_copy(folder / name, kept_copy(folder, name))
+    return True
+
+
+def begin(folder: Path, kept: list[str], added: list[str], manifest: Path) -> None:
+    """Before any of these files is replaced or added."""
     journal = {"manifest": _hash(manifest), "kept": kept, "added": added}
     write_atomically(folder / _JOURNAL, json_bytes(journal), durable=True)
 

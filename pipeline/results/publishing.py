@@ -28,10 +28,15 @@ def publish(
             name = f"curves/{curve}"
             staged[name] = beside(folder / name)
             journal.link_or_copy(source, staged[name])
+        kept, added = [], []
+        for name in sorted(staged.keys() - _unchanged_curves(read_manifest(folder), manifest)):
+            if journal.keep(folder, name):
+                kept.append(name)
+            else:
+                added.append(name)
         name = MANIFEST
         staged[name] = write_beside(folder / name, manifest_bytes(manifest), durable=True)
-        unchanged = _unchanged_curves(read_manifest(folder), manifest) | {MANIFEST}
-        journal.begin(folder, [name for name in staged if name not in unchanged], folder / MANIFEST)
+        journal.begin(folder, kept, added, folder / MANIFEST)
         for name, temporary in staged.items():
             replace(temporary, folder / name)
     except OSError as error:

@@ -64,3 +64,16 @@ def test_a_folder_that_is_briefly_away_causes_no_run(lab):
 def test_the_night_without_two_oclock_still_has_its_run():
     night = next_night("0 2 * * *", datetime(2027, 3, 27, 12, tzinfo=ZoneInfo("Europe/Vienna")))
     assert (night.day, night.hour) == (28, 3)
+
+
+def test_a_file_that_was_saved_in_one_step_does_not_wait(lab):
+    watcher = DropWatcher(lab)
+    for now in (0, STILL_S):
+        watcher.look(now)
+    watcher.take()
+    for name in ("corrections.csv", "growing.txt"):
+        write(lab.raw_data / "tests" / name, "x")
+    watcher.look(10)
+    assert (watcher.due(), watcher.next_still_at()) == (None, 10 + STILL_S)
+    watcher.trust("tests", "corrections.csv")
+    assert watcher.due() == ["corrections.csv"]

@@ -2,7 +2,9 @@
 
 import pytest
 
+from flows.runtime.options import RunOptions
 from pipeline.evaluation.fingerprint import HashedFolder, campaign_folders
+from pipeline.results import hashes
 from pipeline.results.manifest import read_manifest
 from pipeline.version import source_digest
 from tests.support import evaluate, make_lab, simple_log, write
@@ -45,3 +47,15 @@ def test_an_accepted_flag_is_not_counted(tmp_path):
     lab = make_lab(tmp_path, files | {"specimens.csv": "specimen_id,accept_flags\na,incomplete_rows\n"})
     evaluate(lab)
     assert read_manifest(lab.processed / "tests")["counts"]["flagged"] == 1
+
+
+def test_a_dropped_log_makes_no_other_file_be_read_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("pipeline.results.hashes._SETTLED_NS", -(10**9))
+    lab = make_lab(tmp_path, {"a.txt": simple_log()})
+    evaluate(lab)
+    read, hash_file = [], hashes._hash
+    monkeypatch.setattr(hashes, "_hash", lambda path: read.append(path.name) or hash_file(path))
+    make_lab(tmp_path, {"b.txt": simple_log(9000)})
+    assert RunOptions(lab).has_work()
+    assert evaluate(lab) == ["b.txt"]
+    assert read == ["b.txt"]
