@@ -20,6 +20,7 @@ from benchmarks.measuring import LOADSLIP, Cost, measure, measure_short, show
 from flows.runtime.server import any_free_port
 from flows.serving.watcher import STILL_S
 from pipeline.curve.window import best_window
+from pipeline.report.source import sheet_path
 from pipeline.report.state import STATE
 
 _LOOP = "the read_csv loop"
@@ -152,6 +153,7 @@ def _drop_into(lab: Path, campaign: str, log: Path, name: str, output: IO[bytes]
         "in the tables": lab / "processed" / campaign / "manifest.json",
         "on the first page": lab / "reports" / campaign / "index.html",
         "on the specimens' page": lab / "reports" / campaign / "specimens.html",
+        "on its sheet": lab / "reports" / campaign / sheet_path(dropped.stem, "svg"),
         "in every file": lab / "reports" / campaign / STATE,
     }
     delays = [f"{where} after {path.stat().st_mtime - written:.1f} s" for where, path in signs.items()]

@@ -21,7 +21,7 @@ from flows.runtime.workers import default_jobs, worker_pool
 from flows.tasks import Parcel, Published
 from pipeline.campaign.discovery import CampaignFolder
 from pipeline.errors import LoadslipError, SettingsError
-from pipeline.evaluation.fingerprint import Stamps
+from pipeline.evaluation.fingerprint import HashedFolder, Stamps
 from pipeline.evaluation.gone_campaigns import follow_renaming, remove_results, why_unreachable
 from pipeline.evaluation.outdated_logs import CampaignLogs
 from pipeline.evaluation.publication import files_are_gone, keep_last_results
@@ -153,14 +153,9 @@ def _update_results(
         return None
     try:
         read = tasks.read_campaign(f"{printable(name)}: read", Parcel(options), Parcel(files))
-        logs, manifest = read.content, read_manifest(lab.processed / name)
-        if files_are_gone(logs, manifest) and options.prune and manifest:
-            remove_results(lab, name, asked_by_name=name in options.campaigns)
-            outcome.pruned.append(name)
-        elif files_are_gone(logs, manifest):
-            keep_last_results(lab, files, stale=True)
-            if manifest and (cause := why_unreachable(lab, name)):
-                outcome.not_evaluated.append(f"{name}: {cause}")
+        logs = read.content
+        if files_are_gone(logs, read_manifest(lab.processed / name)):
+            _keep_or_remove(options, files, outcome)
         else:
             published = _evaluate(options, read, batches)
             outcome.evaluated[name] = len(logs.outdated)
@@ -170,6 +165,23 @@ def _update_results(
         return None
     log_campaign(lab, name, outcome.evaluated)
     return published
+
+
+def _keep_or_remove(options: RunOptions, files: HashedFolder, outcome: Outcome) -> None:
+    """For a campaign whose files are gone. Results that never held a test are not worth keeping."""
+    lab, name = options.lab, files.folder.name
+    manifest = read_manifest(lab.processed / name)
+    if not manifest:
+        return
+    unreachable = why_unreachable(lab, name)
+    holds_tests = manifest["counts"]["specimens"] or manifest["counts"]["fastener_tests"]
+    if options.prune or not (holds_tests or unreachable):
+        remove_results(lab, name, asked_by_name=name in options.campaigns)
+        outcome.pruned.append(name)
+        return
+    keep_last_results(lab, files, stale=True)
+    if unreachable:
+        outcome.not_evaluated.append(f"{name}: {unreachable}")
 
 
 def _last_state(outcome: Outcome) -> Any:

@@ -170,11 +170,15 @@ class Service:
             with run_lock(self.lab):
                 close_abandoned_runs(self.lab, KILLED)
             self._deployments, self._may_have_missed_a_night = deployments, True
-            _tell(
-                f'Watching {self.lab.raw_data}, with a full run at "{self._cron}". '
-                f"Prefect: {self._status.prefect_url}. Ctrl-C stops it."
-            )
+            if self._status.trouble is None:
+                self._say_watching()
         return self._deployments
+
+    def _say_watching(self) -> None:
+        _tell(
+            f'Watching {self.lab.raw_data}, with a full run at "{self._cron}". '
+            f"Prefect: {self._status.prefect_url}. Ctrl-C stops it."
+        )
 
     def _run(
         self,
@@ -223,11 +227,14 @@ class Service:
             with contextlib.suppress(OSError):
                 say(f"{self._now():%Y-%m-%d %H:%M:%S} {trouble} Trying again.")
         self._update(activity="trouble", trouble=trouble, campaign=None, done=0, total=0)
-        self._deployments = None
+        if not isinstance(error, OSError):
+            self._deployments = None
         self._watcher.forget()
         time.sleep(_RECONNECT_AFTER_S)
 
     def _rest(self) -> None:
+        if self._status.trouble:
+            self._say_watching()
         activity = "paused" if self._drops_paused else "watching"
         self._update(activity=activity, trouble=None, campaign=None, done=0, total=0)
 

@@ -9,6 +9,7 @@ import httpx
 import psutil
 import pytest
 
+from flows.runtime.server import any_free_port
 from pipeline import ResultsError, load_results
 
 
@@ -51,6 +52,11 @@ def started(folder, *command, **options):
             process.wait()
 
 
+def on_free_ports(port=None):
+    """The options of `serve`."""
+    return ["--port", port or any_free_port(), "--web-port", any_free_port()]
+
+
 def output(folder):
     return (folder / "output.log").read_text(encoding="utf-8")
 
@@ -70,7 +76,12 @@ class Api:
         self.http = httpx.Client(base_url=f"{self.url}/api", trust_env=False, timeout=60)
 
     def post(self, path, **body):
-        response = self.http.post(path, json=body).raise_for_status()
+        response = self.http.post(path, json=body)
+        # Its database is busy. Prefect's own clients try again too.
+        while response.status_code == httpx.codes.SERVICE_UNAVAILABLE:
+            time.sleep(0.2)
+            response = self.http.post(path, json=body)
+        response.raise_for_status()
         return response.json() if response.content else None
 
     def all(self, what, **filters):
@@ -83,7 +94,7 @@ class Api:
         return next((run for run in self.all("flow_runs") if run["name"] == name), None)
 
     def state(self, run):
-        return self.http.get(f"/flow_runs/{run['id']}").raise_for_status().json()["state"]
+        return eventually(lambda: self.http.get(f"/flow_runs/{run['id']}").raise_for_status()).json()["state"]
 
     def await_state(self, run, kind):
         return eventually(lambda: (state := self.state(run))["type"] == kind and state)

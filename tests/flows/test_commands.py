@@ -17,6 +17,7 @@ def test_a_lab_from_its_first_run_to_a_campaign_that_is_gone(tmp_path, monkeypat
     tmp_path = tmp_path / "My%20Lab {2026}"
     make_lab(tmp_path, {"a.txt": simple_log(), "campaign.toml": "titel = 'x'"}, "mistyped")
     make_lab(tmp_path, {"specimens.csv": "specimen_id,f_max_N\na,1000\n"}, "share")
+    make_lab(tmp_path, {"bad.txt": "nothing here"}, "mistake")
     lab = make_lab(tmp_path, {"good.txt": simple_log(), "bad.txt": "nothing here"})
     before = {path: path.read_bytes() for path in lab.raw_data.rglob("*.*")}
 
@@ -37,8 +38,10 @@ def test_a_lab_from_its_first_run_to_a_campaign_that_is_gone(tmp_path, monkeypat
 
     for gone in ("mistyped/campaign.toml", "tests/bad.txt"):
         (lab.raw_data / gone).unlink()
-    shutil.rmtree(lab.raw_data / "share")
+    for gone in ("share", "mistake"):
+        shutil.rmtree(lab.raw_data / gone)
     assert loadslip("run", tmp_path).returncode == 0
+    assert lab.published_campaigns() == ["mistyped", "share", "tests"]
     stale = load_results(lab.processed / "share")
     assert (stale.manifest["stale"], len(stale.specimens)) == (True, 1)
     assert "Stale" in (lab.reports / "index.html").read_text(encoding="utf-8")

@@ -17,7 +17,16 @@ import pytest
 from flows.runtime.server import any_free_port
 from flows.runtime.state_folder import serve_home
 from flows.serving.nightly import last_night, record_night
-from tests.flows.processes import Api, are_gone, eventually, output, press_ctrl_c, specimens, started
+from tests.flows.processes import (
+    Api,
+    are_gone,
+    eventually,
+    on_free_ports,
+    output,
+    press_ctrl_c,
+    specimens,
+    started,
+)
 from tests.support import make_lab, simple_log, write
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("prefect-ui")]
@@ -50,7 +59,14 @@ class Served:
     def start(self):
         self.running.close()
         (self.lab.root / "output.log").unlink(missing_ok=True)
-        command = [sys.executable, "-c", _SERVE_WITH_TROUBLE, "serve", self.lab.root, "--port", self.port]
+        command = [
+            sys.executable,
+            "-c",
+            _SERVE_WITH_TROUBLE,
+            "serve",
+            self.lab.root,
+            *on_free_ports(self.port),
+        ]
         environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
         self.process = self.running.enter_context(started(self.lab.root, *command, env=environment))
         eventually(lambda: "Watching" in output(self.lab.root))
@@ -230,7 +246,7 @@ def test_a_paused_drop_folder_waits_and_an_odd_name_stays_text(served):
 def test_after_a_kill_the_run_is_crashed_a_pause_holds_and_old_runs_go(served):
     nightly = served.api.deployment("nightly")
     schedule = f"/deployments/{nightly['id']}/schedules/{nightly['schedules'][0]['id']}"
-    served.api.http.patch(schedule, json={"active": False}).raise_for_status()
+    eventually(lambda: served.api.http.patch(schedule, json={"active": False}).raise_for_status())
     with served.run_that_waits() as killed:
         children = served.process.children(True)
         served.process.kill()

@@ -19,7 +19,16 @@ from flows.serving.nightly import record_night
 from pipeline import load_results
 from pipeline.lab import Lab
 from pipeline.results.changes import read_history
-from tests.flows.processes import Api, are_gone, eventually, output, press_ctrl_c, specimens, started
+from tests.flows.processes import (
+    Api,
+    are_gone,
+    eventually,
+    on_free_ports,
+    output,
+    press_ctrl_c,
+    specimens,
+    started,
+)
 from tests.support import LOADSLIP, assert_same_results, evaluate, loadslip, make_lab, simple_log, write
 
 pytestmark = pytest.mark.slow
@@ -38,7 +47,7 @@ def ask(port, what):
 def test_the_drop_folder(tmp_path):
     lab, port = make_lab(tmp_path, {"before.txt": simple_log()}), any_free_port()
     folder, page = lab.raw_data / "tests", lab.reports / "tests" / "index.html"
-    with started(tmp_path, *LOADSLIP, "serve", tmp_path, "--port", port) as serve:
+    with started(tmp_path, *LOADSLIP, "serve", tmp_path, *on_free_ports(port)) as serve:
         eventually(page.exists)
         assert sorted(each["name"] for each in ask(port, "deployments")) == ["drop-folder", "nightly"]
         assert (
@@ -78,7 +87,7 @@ def test_the_drop_folder(tmp_path):
 
 def test_the_schedule_fires_and_reports_a_change(tmp_path):
     lab, port = make_lab(tmp_path, {"a.txt": simple_log()}), any_free_port()
-    with started(tmp_path, *LOADSLIP, "serve", tmp_path, "--port", port, "--cron", "* * * * *"):
+    with started(tmp_path, *LOADSLIP, "serve", tmp_path, *on_free_ports(port), "--cron", "* * * * *"):
         eventually(
             lambda: any(
                 run["auto_scheduled"] and run["state_type"] == "COMPLETED" for run in ask(port, "flow_runs")
@@ -112,7 +121,7 @@ def test_a_missed_night_is_made_up_for_on_the_users_own_server(tmp_path, monkeyp
     server.start()
     try:
         server.await_ready()
-        with started(tmp_path, *LOADSLIP, "serve", tmp_path) as serve:
+        with started(tmp_path, *LOADSLIP, "serve", tmp_path, *on_free_ports()) as serve:
             eventually(
                 lambda: any(
                     run["name"].startswith("nightly") and run["state_type"] == "COMPLETED"
@@ -202,7 +211,7 @@ def test_a_schedule_that_prefect_refuses_is_refused_at_the_start(
 ):
     make_lab(tmp_path, {"a.txt": "x"})
     monkeypatch.setenv("TZ", zone)
-    done = loadslip("serve", tmp_path, "--port", any_free_port(), "--cron", cron)
+    done = loadslip("serve", tmp_path, *on_free_ports(), "--cron", cron)
     assert (done.returncode, words in done.stderr, "Traceback" in done.stderr) == (status, True, False)
 
 
