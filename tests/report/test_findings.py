@@ -97,3 +97,23 @@ def test_shear_planes_equal_means_corrected_values_and_lacking_shear_tests_are_n
     assert "n = 3, 1 of them corrected" in text["Screws"]
     assert "is 5000 N/mm in each" in text["Screws"]
     assert "No interaction is judged for series “A” and “B”" in text["No shear tests"]
+
+
+def test_a_mixture_of_kinds_is_given_no_characteristic_value(tmp_path):
+    rows = [f"A,{kind},0,15,{3000 + 100 * at}" for kind in ("screw", "head_pull_through") for at in range(3)]
+    text = said_of(tmp_path, "series,kind,gamma_deg,head_mm,f_max_N", rows)
+    assert "differ in kind" in text["Mixed series"]
+    assert not any("characteristic value" in each for each in text.values())
+
+
+def test_broken_screws_give_no_characteristic_strength_and_bending_tests_alone_compare_variants(tmp_path):
+    rows = [f"A,0,{force_N},{force_N}" for force_N in (15000, 15100, 15200)] + ["B,90,8000,8000"]
+    files = {
+        "campaign.toml": f"{SCREW}[fasteners.S]\ncore_mm = 5.2\nf_tens_N = 15500\n",
+        "fasteners.csv": "test_id,fastener,m_y_b_Nmm,m_y_c_Nmm\nb1,S,30000,32000\n",
+    }
+    text = said_of(tmp_path, "series,gamma_deg,f_max_N,f_15_N", rows, **files)
+    assert "strength is 6.282 N/mm² (series “A”, γ = 0°, n = 3)" in text["Screws"]
+    assert "characteristic value" not in text["Screws"]
+    assert "variants B and C" in text["Yield moment"]
+    assert "take variant A" not in text["Yield moment"]

@@ -64,6 +64,8 @@ def _exponents(groups: list[Exponent]) -> list[str]:
         sentences.append(
             f"The fitted exponent, with its 95 % interval, is {_joined([_value(each) for each in fitted])}."
         )
+    if fitted:
+        sentences.append("An interval takes R_{ax} and R_{lat} as exact.")
     if unfitted := [each for each in groups if not each.fit["value"]]:
         sentences.append(
             f"No exponent from {LEAST_EXPONENT} to {GREATEST_EXPONENT} fits{_where(unfitted, groups)}."

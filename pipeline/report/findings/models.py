@@ -54,9 +54,7 @@ def model_findings(source: Source) -> list[Finding]:
                 found.append(
                     Finding(anchor, f"{title}, characteristic", " ".join(sentences), is_detail=is_safe)
                 )
-            if contest.subject == "Lateral capacity":
-                found += _yield_moments(source)
-    return found + _without_shear_tests(source) + _broken_screws(source)
+    return found + _yield_moments(source) + _without_shear_tests(source) + _broken_screws(source)
 
 
 def _named(entry: Entry) -> str:

@@ -22,7 +22,7 @@ from pipeline.stats.quantities import (
     shares_of,
 )
 from pipeline.stats.series import is_eligible, is_lower_bound, is_used
-from pipeline.stats.setups import mixtures
+from pipeline.stats.setups import Mixture, mixtures
 
 _STIFFNESSES = ("k_ser_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm")
 _DUCTILITIES = {
@@ -43,6 +43,7 @@ class _Family:
     tests: pd.DataFrame
     rows: list[Row]
     capacity: str
+    mixed_series: set[str]
 
     def of(self, quantity: str) -> list[Row]:
         return [row for row in self.rows if row["quantity"] == quantity]
@@ -65,7 +66,8 @@ class _Family:
 
 
 def series_findings(source: Source) -> list[Finding]:
-    families, found = _families(source), []
+    mixed = mixtures(source.results.specimens)
+    families, found = _families(source, {mixture.series for mixture in mixed}), []
     for family in families:
         if text := _summary(family):
             found.append(Finding("series", family.title, text))
@@ -73,12 +75,12 @@ def series_findings(source: Source) -> list[Finding]:
     limits = {
         "Too few tests": [text for family in families for text in _too_few(family)],
         "Too scattered": [text for family in families for text in _too_scattered(family)],
-        "Mixed series": _mixed(source),
+        "Mixed series": _mixed(source, mixed),
     }
     return found + [Finding("series", topic, " ".join(texts)) for topic, texts in limits.items() if texts]
 
 
-def _families(source: Source) -> list[_Family]:
+def _families(source: Source, mixed_series: set[str]) -> list[_Family]:
     rows = records(source.results.series)
     # A series of mixed kinds goes with the kind of its first test.
     home = {test["series"]: test["kind"] or "" for test in reversed(source.specimens)}
@@ -91,9 +93,8 @@ def _families(source: Source) -> list[_Family]:
             names = set(tests.series)
             capacity = "f_max_N" if cyclic else _capacity(kind, tests)
             title = f"{kind.title}, cyclic" if cyclic else kind.title
-            families.append(
-                _Family(title, kind, tests, [row for row in rows if row["series"] in names], capacity)
-            )
+            own_rows = [row for row in rows if row["series"] in names]
+            families.append(_Family(title, kind, tests, own_rows, capacity, mixed_series))
     return families
 
 
@@ -147,6 +148,8 @@ def _means(family: _Family, quantity: str, *, with_details: bool) -> str:
             return f"{start} of {which} is {low} in each."
         return f"{start} of {which} runs from {low} to {high}."
     (row,) = rows
+    # One series among several must not pass for all of them.
+    with_details = with_details or family.tests.series.nunique() > 1
     if row["n"] == 1 and not row["lower_bound"]:
         return (
             f"The only value of {family.label(quantity)} is {_mean(family, row, with_details=with_details)}."
@@ -154,10 +157,19 @@ def _means(family: _Family, quantity: str, *, with_details: bool) -> str:
     text = f"{start} is {_mean(family, row, with_details=with_details)}"
     if row["cov"] is not None:
         text += f", with a coefficient of variation of {100 * row['cov']:.0f} %"
-    if row["characteristic"] and not is_stiffness(quantity) and not mixtures(family.tests):
+    if _can_be_declared(family, row):
         values = counted(int(row["n_characteristic"] or row["n"]), "value")
         text += f" and a characteristic value of {with_unit(row['characteristic'], quantity)} from {values}"
     return f"{text}."
+
+
+def _can_be_declared(family: _Family, row: Row) -> bool:
+    """Whether its characteristic value describes one joint, and a strength's the timber."""
+    if not row["characteristic"] or is_stiffness(row["quantity"]) or row["series"] in family.mixed_series:
+        return False
+    own = family.tests[family.tests.series == row["series"]]
+    is_of_steel = own.screw_broke & is_eligible(own, row["quantity"])
+    return not (row["quantity"] in (STRENGTH, STRENGTH_AT_REFERENCE) and is_of_steel.any())
 
 
 def _mean(family: _Family, row: Row, *, with_details: bool) -> str:
@@ -259,11 +271,11 @@ def _too_scattered(family: _Family) -> list[str]:
     return texts
 
 
-def _mixed(source: Source) -> list[str]:
+def _mixed(source: Source, mixed: list[Mixture]) -> list[str]:
     specimens = source.results.specimens
     by_columns: dict[tuple[str, ...], list[str]] = {}
     declared = set(specimens.series[specimens.series_declared])
-    for mixture in mixtures(specimens):
+    for mixture in mixed:
         if mixture.series in declared:
             by_columns.setdefault(tuple(mixture.differences), []).append(mixture.series)
     texts = []
