@@ -36,7 +36,7 @@ def test_every_table_has_the_same_types_even_when_empty(examples):
     assert pd.read_parquet(examples.processed / "graz-2021" / "curves").empty
     assert duckdb.sql(
         f"select count(distinct specimen_id) from '{examples.processed.as_posix()}/*/curves/*.parquet'"
-    ).fetchone() == (28,)
+    ).fetchone() == (28 + 12,)
 
 
 def test_missing_is_null_and_never_nan(examples):
