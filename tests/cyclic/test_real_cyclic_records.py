@@ -77,8 +77,7 @@ def test_a_record_meets_its_facts_without_a_false_alarm(real_logs, tmp_path, nam
     result = evaluate_log(real_logs / "cyclic" / name, settings)
     specimen = result.specimen
     assert (specimen["loading_protocol"], specimen["n_cycles"]) == ("cyclic", CYCLES[name])
-    # Whether a row is whole is for the reader's tests to say.
-    assert set(specimen["flags"]) - {"reversed_loading", "incomplete_rows"} == FLAGS.get(name, set())
+    assert set(specimen["flags"]) - {"reversed_loading"} == FLAGS.get(name, set())
     f_max_N = max(float(facts["highest_force_N"]), -float(facts["lowest_force_N"]))
     assert specimen["f_max_N"] == approx(f_max_N, rel=1e-5)
     assert specimen["energy_Nmm"] == approx(float(facts["energy_Nmm"]), rel=0.015)

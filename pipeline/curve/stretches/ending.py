@@ -106,6 +106,8 @@ def _is_quick_unloading(course: Course, fall: Fall) -> bool:
     """A machine's ramp is straight and goes on for a while, however fast it is."""
     force_N, clock = course.force.raw, course.clock
     top_N = force_N[fall.before]
+    if top_N <= 0:
+        return False
     reach = course.settled_after(fall.after)
     left = force_N[fall.before : reach + 1] / top_N
     passed = [first_true(left < share) for share in (0.75, 0.5, 0.25)]
