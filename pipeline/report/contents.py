@@ -62,7 +62,7 @@ MODELS = TopicPage(
 FASTENERS = TopicPage("fasteners.html", "Fasteners", {"fasteners": fasteners.fasteners}, ("fasteners",))
 RECORD = TopicPage(
     "record.html",
-    "Methods and record",
+    "Record",
     {
         "methods": methods.methods,
         "exclusions": attention.exclusions,

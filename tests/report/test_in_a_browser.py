@@ -8,6 +8,7 @@ import pytest
 from pipeline import load_results
 from tests.chromium import chromium
 from tests.report.conftest import ODD_NAME, ODD_TEXT
+from tests.support import ROOT, draw_report
 
 
 @pytest.fixture(scope="module")
@@ -105,9 +106,16 @@ def test_the_first_page_shows_capacity_and_k_ser(browser, reported_examples, pag
     assert cells["Kser [N/mm]"] == f"{rows['mean'].k_ser_N_per_mm:.0f}"
 
 
-def test_pages_without_data_are_left_out(reported_examples):
-    names = {path.stem for path in (reported_examples.reports / "finger-joints-2003").glob("*.html")}
-    assert "fasteners" not in names
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(path.parent.name for path in ROOT.glob("raw_data/*/campaign.toml")))
+def test_each_example_gets_its_whole_report(browser, examples, page, name):
+    assert draw_report(examples, name)[1] == []
+    assert (examples.reports / name / "fasteners.html").exists() != load_results(
+        examples.processed / name
+    ).fasteners.empty
+    page.set_viewport_size({"width": 360, "height": 740})
+    for path in pages_of_each_kind(examples.reports, name):
+        check(page, path)
 
 
 def test_the_first_releases_addresses_lead_on(browser, reported_examples, page):

@@ -94,7 +94,7 @@ def test_a_sheet_marks_lower_bounds_and_says_why_a_value_is_null(sheets):
     content = SheetContent.of(rows)
     assert dict(content.groups["Results"])["F_{max}"].startswith("≥")
     assert not dict(SheetContent.of(sheets["plain"][0]).groups["Results"])["F_{max}"].startswith("≥")
-    said = " ".join(remark.sentence for remark in content.remarks).casefold()
+    said = " ".join(remark.sentence for remark in content.missing).casefold()
     assert rows.specimen["null_reasons"]
     assert all(entry.partition(": ")[2].casefold() in said for entry in rows.specimen["null_reasons"])
 

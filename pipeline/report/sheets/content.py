@@ -34,6 +34,8 @@ class SheetContent:
     source: str
     groups: dict[str, list[tuple[str, str]]]
     remarks: list[Remark]
+    missing: list[Remark]
+    """Why values are missing."""
     tables: dict[str, Table]
     """By their titles."""
 
@@ -51,6 +53,7 @@ class SheetContent:
             source,
             value_groups(specimen),
             _remarks(rows),
+            null_remarks(specimen, rows.yield_points),
             {title: table for title, table in tables.items() if table.rows},
         )
 
@@ -67,7 +70,7 @@ def _remarks(rows: SpecimenRows) -> list[Remark]:
     if left_out := specimen.get("left_out_quantities"):
         names = listed(column_named(name).label for name in left_out)
         remarks.append(Remark("Kept out of the statistics", f"{names}, because of the flags.", "note"))
-    return remarks + null_remarks(specimen, rows.yield_points)
+    return remarks
 
 
 def null_remarks(specimen: Row, yield_points: list[Row]) -> list[Remark]:

@@ -52,6 +52,7 @@ def sheet_document(
         "svg": svg,
         "plots_scale": _plots_scale(content, svg, origin) if kind == "pdf" else 1,
         "remarks": [{"text": text_data(remark.text), "style": remark.style} for remark in content.remarks],
+        "missing": [text_data(remark.text) for remark in content.missing],
         "groups": groups,
         "tables": [
             table_data(table) | {"title": text_data(subscripted(title))}
@@ -71,6 +72,8 @@ def _plots_scale(content: SheetContent, svg: str, origin: str) -> float:
 
     heading_pt = 16 + max(15 * lines(content.title, 42), 8.5 * lines(origin, 46))
     remarks_pt = sum(6 + 8.4 * lines(f"{each.title}. {each.sentence}", 140) for each in content.remarks)
+    if content.missing:
+        remarks_pt += 21 + sum(8.5 * lines(f"{each.title}. {each.sentence}", 140) for each in content.missing)
     groups = [
         sum(lines(f"{label} {text}", 36) for label, text in values) for values in content.groups.values()
     ]

@@ -34,6 +34,13 @@
 }
 #grid(columns: (1fr,) * 4, column-gutter: 15pt, row-gutter: 10pt, ..data.groups.map(group))
 
+#if data.missing.len() > 0 {
+  block(above: 11pt, {
+    title[Why values are missing]
+    show strong: it => it.body
+    par(leading: 3.6pt, data.missing.map(rich).join(linebreak()))
+  })
+}
 #for part in data.tables {
   block(above: 11pt, breakable: part.cells.len() > 80, {
     title(rich(part.title))
