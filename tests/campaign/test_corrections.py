@@ -5,7 +5,7 @@ import pytest
 from pipeline import evaluate_log, load_results
 from pipeline.curve.recording import gauges_named
 from pipeline.report.site import CampaignSite
-from pipeline.report.source import sheet_path
+from pipeline.report.source import series_path, sheet_path
 from pipeline.results.changes import read_history
 from tests.support import evaluate, make_lab, results_of, simple_log, write
 
@@ -102,6 +102,7 @@ def test_the_sheet_the_record_and_the_changes_tell_a_correction_as_text(tmp_path
     site = CampaignSite(lab, "tests")
     site.write_pages()
     test = load_results(lab.processed / "tests").specimens.iloc[0]
+    assert "1 test · 1 corrected" in (site.folder / series_path("tests")).read_text(encoding="utf-8")
     for page in (sheet_path("a", "html"), "record.html", "index.html"):
         text = (site.folder / page).read_text(encoding="utf-8")
         assert "&lt;b&gt;F_max&lt;/b&gt; off" in text and "Q_{A}" in text, page

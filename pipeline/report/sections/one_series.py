@@ -21,6 +21,8 @@ from pipeline.report.values import outlying_quantities
 def series_facts(series: Series) -> str:
     """What all its tests have in common."""
     facts = [counted(len(series.tests), "test")]
+    if corrected := sum(bool(test["corrected"]) for test in series.tests):
+        facts.append(f"{corrected} corrected")
     if series.kind.name:
         facts.insert(0, series.kind.title)
     facts += [stated(column, series.tests[0][column]) for column in _shared(series, DESCRIBING)]
