@@ -7,7 +7,7 @@ from pipeline.files import digest, explain, json_bytes, read_json, remove_others
 from pipeline.lab import Lab
 from pipeline.report import contents
 from pipeline.report.blocks import Section
-from pipeline.report.drawing import Drawing
+from pipeline.report.drawing import Drawing, draw_all
 from pipeline.report.pages import Link, write_page
 from pipeline.report.pdf.document import PDF, SeriesPart, document_drawing
 from pipeline.report.pdf.logo import Logo
@@ -25,8 +25,8 @@ from pipeline.report.workbook import workbook_files
 from pipeline.results.loading import load_results
 
 WORKBOOK = "results.xlsx"
-_FEW_SHEETS = 12
-"""Up to so many new sheets come before all else, since somebody has just dropped their logs."""
+_FEW_DRAWINGS = 8
+"""So many new sheets and overlays are drawn with the pages: somebody has dropped a log, and waits for it."""
 
 
 class CampaignSite:
@@ -35,7 +35,7 @@ class CampaignSite:
     def __init__(self, lab: Lab, name: str, *, force: bool = False) -> None:
         self.folder = lab.reports / name
         self.rounds: list[list[Drawing]] = []
-        """The PDF takes in the figures, so it is in a round after theirs. The most urgent come first."""
+        """The PDF takes in the figures, so it is in a round after theirs."""
         self._source = source = Source(load_results(lab.processed / name))
         self._raw = raw_folder(lab, name)
         self._sheets = campaign_sheets(source, self._raw)
@@ -59,18 +59,25 @@ class CampaignSite:
         self._save_state(None)
         self._write_first_page()
         sheets = self._write_sheet_pages()
+        overview_figure = self._ordered_figures()
         parts = self._write_series_pages()
-        for page in sorted(self._topics, key=lambda page: page is not contents.SPECIMENS):
-            self._write_topic_page(page)
-        figures = self._outdated(source.drawings)
+        overlays = self._ordered_figures()
+        if contents.SPECIMENS in self._topics:
+            self._write_topic_page(contents.SPECIMENS)
+        if len(sheets) + len(overlays) <= _FEW_DRAWINGS:
+            self.record(draw_all(sheets + overlays, self.folder))
+            sheets, overlays = [], []
+        for page in self._topics:
+            if page is not contents.SPECIMENS:
+                self._write_topic_page(page)
+        figures = overview_figure + overlays + self._ordered_figures()
         workbook = Drawing(
             (WORKBOOK,), workbook_files, (source.results.folder,), known_key=stamp(source.manifest)
         )
         last = self._outdated(
             [document_drawing(source, self._sections, parts, self._logo, self.folder), workbook]
         )
-        rounds = [sheets + figures, last] if len(sheets) <= _FEW_SHEETS else [figures, last + sheets]
-        self.rounds = [drawings for drawings in rounds if drawings]
+        self.rounds = [drawings for drawings in (figures, last + sheets) if drawings]
         self._save_state(None)
 
     def record(self, drawn: dict[str, str | None]) -> None:
@@ -79,7 +86,7 @@ class CampaignSite:
 
     def finish(self) -> list[str]:
         """Remove what is obsolete, and return what could not be written."""
-        if any(drawing.files[0] not in self._made for drawing in self._source.drawings):
+        if any(file.startswith("figures/") and file not in self._made for file in self._pending):
             # It lacks a figure, so it is set again once that can be drawn.
             self._made.pop(PDF, None)
         kept = {Path(file).name for file in self._files}
@@ -155,6 +162,11 @@ class CampaignSite:
         values = {"sheet": content, "svg": svg, "pdf": pdf, "photos": sheet.photos, "series": series}
         if self._write(sheet.page, "sheet.html", **values, **neighbours):
             self._made[sheet.page] = self._pending[sheet.page]
+
+    def _ordered_figures(self) -> list[Drawing]:
+        """Those that the sections have asked for since the last call, unless they are up to date."""
+        ordered, self._source.drawings = self._source.drawings, []
+        return self._outdated(ordered)
 
     def _outdated(self, drawings: list[Drawing]) -> list[Drawing]:
         return [drawing for drawing in drawings if not self._is_current(drawing.files, drawing.key())]

@@ -6,6 +6,7 @@ from openpyxl import load_workbook
 
 from pipeline import evaluate_log
 from pipeline.report.figures.scales import Scale
+from pipeline.report.site import CampaignSite
 from tests.report.conftest import ODD_NAME
 from tests.support import draw_report, evaluate, fail, make_lab, simple_log, write
 
@@ -59,9 +60,14 @@ def test_only_what_changed_is_drawn_again(tmp_path, monkeypatch):
     evaluate(lab)
     monkeypatch.setattr("pipeline.files.RETRY_PAUSES_S", (0,))
     fail(monkeypatch, "replace", "results.xlsx", PermissionError())
+    sheets = lab.reports / "tests" / "sheets"
+    for path in sheets.glob("*.svg"):
+        path.write_text("as it was", encoding="utf-8")
+    # A dropped log's sheet does not wait for the other figures.
+    CampaignSite(lab, "tests").write_pages()
+    assert [path.name[0] for path in sheets.glob("*.svg") if path.read_bytes() != b"as it was"] == ["b"]
     drawn, failures = draw_report(lab, "tests")
-    assert [file[:8] for file in drawn if file.startswith("sheets")] == ["sheets/b"]
-    assert drawn[0].startswith("sheets/b")
+    assert not any(file.startswith("sheets") for file in drawn)
     assert 'rel="next"' not in next((lab.reports / "tests" / "sheets").glob("b*.html")).read_text(
         encoding="utf-8"
     )
