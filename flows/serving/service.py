@@ -190,7 +190,9 @@ class Service:
         only_if_needed: bool = False,
     ) -> "Outcome | None":
         with run_lock(self.lab):
-            options = RunOptions(self.lab, jobs=self._jobs, trigger=trigger, settled=self._watcher.take())
+            # Any other run may cover only some campaigns, or be cancelled, so a drop still gets its own.
+            settled = self._watcher.take() if only_if_needed else self._watcher.settled()
+            options = RunOptions(self.lab, jobs=self._jobs, trigger=trigger, settled=settled)
             if only_if_needed and not options.has_work():
                 return None
             self._update(activity="evaluating")

@@ -71,16 +71,23 @@ class DropWatcher:
             return None
         return sorted(path for (_, path), age in ages.items() if age >= STILL_S)
 
-    def take(self) -> Stamps:
-        """The files that are still. They count as handled from now on."""
-        still = {file: stamp for file, (stamp, since) in self._seen.items() if self._now - since >= STILL_S}
-        self._handled = {file: stamp for file, stamp in ((self._handled or {}) | still).items() if stamp}
-        self._seen = {file: seen for file, seen in self._seen.items() if seen[0] or file not in still}
+    def settled(self) -> Stamps:
+        """The files that are still."""
         settled: Stamps = {}
-        for (campaign, path), stamp in still.items():
+        for (campaign, path), stamp in self._still().items():
             if stamp:
                 settled.setdefault(campaign, {})[path] = stamp
         return settled
+
+    def take(self) -> Stamps:
+        """The files that are still. They count as handled from now on."""
+        still = self._still()
+        self._handled = {file: stamp for file, stamp in ((self._handled or {}) | still).items() if stamp}
+        self._seen = {file: seen for file, seen in self._seen.items() if seen[0] or file not in still}
+        return self.settled()
+
+    def _still(self) -> dict[_File, _Stamp]:
+        return {file: stamp for file, (stamp, since) in self._seen.items() if self._now - since >= STILL_S}
 
     def trust(self, campaign: str, path: str) -> None:
         """Take a file as whole as it was last seen, because it was written in one step."""

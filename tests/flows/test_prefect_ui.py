@@ -64,6 +64,7 @@ class Served:
             "-c",
             _SERVE_WITH_TROUBLE,
             "serve",
+            "--jobs=2",
             self.lab.root,
             *on_free_ports(self.port),
         ]
@@ -227,6 +228,34 @@ def test_pause_and_resume(served, state):
     served.api.post(f"/flow_runs/{run['id']}/resume")
     served.api.await_state(run, "COMPLETED")
     assert served.published_at() > before
+
+
+def test_cancel_and_pause_end_the_workers_and_leave_no_task_running(served):
+    def stop_midway(run, kind, **state):
+        eventually(lambda: any(outcomes.iterdir()))
+        workers = [
+            child for child in served.process.children() if "--multiprocessing-fork" in child.cmdline()
+        ]
+        served.api.set_state(run, kind, **state)
+        eventually(lambda: workers and are_gone(workers))
+        eventually(lambda: {task["state_type"] for task in served.api.task_runs(run)} <= ended, 30)
+
+    ended, outcomes = {"COMPLETED", "CANCELLED"}, served.lab.work("many") / "logs"
+    log = write(served.lab.root / "many" / "0.txt", simple_log(rate_hz=40))
+    for index in range(1, 600):
+        os.link(log, log.with_name(f"{index}.txt"))
+    folder = log.parent.rename(served.lab.raw_data / "many")
+    try:
+        run = eventually(lambda: served.api.run_named("drop: 600 files"))
+        stop_midway(run, "CANCELLING")
+        served.api.await_state(run, "CANCELLED")
+        shutil.rmtree(outcomes)
+        run = served.ask_for_a_run(campaigns=["many"], force=True)
+        stop_midway(run, "PAUSED", name="Suspended", state_details={"pause_reschedule": True})
+        assert served.api.state(run)["type"] == "PAUSED"
+        assert served.lab.published_campaigns() == ["tests"]
+    finally:
+        shutil.rmtree(folder)
 
 
 @needs_posix
