@@ -98,7 +98,7 @@ def test_the_schedule_fires_and_reports_a_change(tmp_path):
         eventually(lambda: any(run["count"] for run in read_history(lab.processed / "tests")))
         eventually(
             lambda: (
-                b"nightly run" in (page := (lab.reports / "tests" / "index.html").read_bytes())
+                b"nightly run" in (page := (lab.reports / "tests" / "record.html").read_bytes())
                 and b"1 test added, removed or changed" in page
             )
         )
