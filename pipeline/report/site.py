@@ -8,6 +8,7 @@ from pipeline.lab import Lab
 from pipeline.report import contents
 from pipeline.report.blocks import Section
 from pipeline.report.drawing import Drawing, draw_all
+from pipeline.report.memory import give_back_memory
 from pipeline.report.pages import Link, write_page
 from pipeline.report.pdf.document import PDF, SeriesPart, document_drawing
 from pipeline.report.pdf.logo import Logo
@@ -40,6 +41,12 @@ class CampaignSite:
         self._raw = raw_folder(lab, name)
         self._sheets = campaign_sheets(source, self._raw)
         self._logo = Logo.of(lab, self._raw, source.settings)
+        self._pictures = self._logo.stamps | {
+            photo.path.relative_to(self._raw).as_posix(): photo.stamp
+            for sheet in self._sheets
+            for photo in sheet.photos
+        }
+        self._stamp = stamp(source.manifest)
         self._topics = contents.topic_pages(source)
         self._sections: dict[str, Section] = {}
         self._before: dict[str, str] = {} if force else read_json(self.folder / STATE).get("keys", {})
@@ -53,7 +60,13 @@ class CampaignSite:
         return [drawing for drawings in self.rounds for drawing in drawings]
 
     def write_pages(self) -> None:
-        """They take a moment and the figures do not, so new numbers show first."""
+        """They take a moment and the figures do not, so new numbers show first. Call it once."""
+        self._write_pages_and_plan_rounds()
+        # The drawings have all that they need, and the workers now want the memory.
+        del self._source, self._sheets, self._sections
+        give_back_memory()
+
+    def _write_pages_and_plan_rounds(self) -> None:
         source = self._source
         # From here on files are replaced, so a crash must not leave their old keys standing.
         self._save_state(None)
@@ -71,9 +84,7 @@ class CampaignSite:
             if page is not contents.SPECIMENS:
                 self._write_topic_page(page)
         figures = overview_figure + overlays + self._ordered_figures()
-        workbook = Drawing(
-            (WORKBOOK,), workbook_files, (source.results.folder,), known_key=stamp(source.manifest)
-        )
+        workbook = Drawing((WORKBOOK,), workbook_files, (source.results.folder,), known_key=self._stamp)
         last = self._outdated(
             [document_drawing(source, self._sections, parts, self._logo, self.folder), workbook]
         )
@@ -94,7 +105,7 @@ class CampaignSite:
             remove_others(self.folder / part, kept)
         for pattern in (".*.tmp", *(page.file for page in contents.TOPIC_PAGES)):
             remove_others(self.folder, kept, only=pattern)
-        self._save_state(None if self._failures else stamp(self._source.manifest))
+        self._save_state(None if self._failures else self._stamp)
         return self._failures
 
     def _write_first_page(self) -> None:
@@ -197,16 +208,11 @@ class CampaignSite:
         return True
 
     def _save_state(self, current: str | None) -> None:
-        pictures = self._logo.stamps | {
-            photo.path.relative_to(self._raw).as_posix(): photo.stamp
-            for sheet in self._sheets
-            for photo in sheet.photos
-        }
         state = {
             "stamp": current,
             "files": sorted(set(self._files)),
             "keys": self._made,
-            "pictures": pictures,
+            "pictures": self._pictures,
         }
         write_atomically(self.folder / STATE, json_bytes(state))
 

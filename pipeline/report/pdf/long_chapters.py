@@ -23,7 +23,10 @@ _PAGE = re.compile(rb"/Type ?/Page\b")
 
 @contextmanager
 def long_chapters_set_ahead(chapters: list[Data], folder: Path) -> Iterator[list[Data]]:
-    """The chapters, the long ones with `parts` in place of `blocks`. The parts' files last while this is open."""
+    """The chapters, the long ones with `parts` in place of `blocks`. The parts' files last while this is open.
+
+    The long chapters that were given are emptied, to free their memory.
+    """
     weights = [sum(map(_weight, chapter["blocks"])) for chapter in chapters]
     part_cells = MAX_CELLS // _PARTS_IN_MAX
     files: list[Path] = []
@@ -43,6 +46,7 @@ def long_chapters_set_ahead(chapters: list[Data], folder: Path) -> Iterator[list
                 free_memory()
                 parts.append({"file": files[-1].name, "pages": len(_PAGE.findall(content))})
                 headings += sum(block["kind"] == "heading" for block in blocks)
+            chapter["blocks"].clear()
             light.append({"title": chapter["title"], "parts": parts})
         yield light
     finally:

@@ -9,8 +9,8 @@ _PADDING_PT, _WORDS_PADDING_PT = 6, 10
 _LETTER_EM, _BOLD_LETTER_EM = 0.475, 0.53
 """The average width of a letter or a digit."""
 _NAME_LETTERS = 38
-"""A text up to this length in the first column is a name, which should keep to one line."""
-_LEAST_PROSE_LETTERS = 17
+"""A text up to this length in the first two columns is a name, which should keep to one line."""
+_LEAST_PROSE_LETTERS, _PROSE_LINES = 17, 4
 _MOST_ADDED_PT = 55
 """A small table is not spread over the whole page."""
 
@@ -45,7 +45,8 @@ def fitted(columns: Sequence[ColumnText]) -> tuple[float, list[float]]:
 def _least_letters(column: ColumnText, index: int) -> float:
     if not column.wraps:
         return column.letters
-    return min(column.letters, _NAME_LETTERS if index <= 1 else _LEAST_PROSE_LETTERS)
+    prose = min(_NAME_LETTERS, max(_LEAST_PROSE_LETTERS, column.letters / _PROSE_LINES))
+    return min(column.letters, _NAME_LETTERS if index <= 1 else prose)
 
 
 def _width_pt(column: ColumnText, letters: float, size_pt: float) -> float:

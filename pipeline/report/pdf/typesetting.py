@@ -8,6 +8,8 @@ from typing import Any
 
 import typst
 
+from pipeline.report.memory import give_back_memory
+
 _TEMPLATES = Path(__file__).parent.parent / "templates"
 _SHARED = dict.fromkeys(("report.typ", "report_part.typ"), ("blocks.typ", "chapters.typ"))
 """What a template builds on, if that is more than blocks.typ."""
@@ -36,6 +38,7 @@ def free_memory() -> None:
     """Typst keeps a document's layout until ten more are set, and has no call to drop it."""
     for number in range(_KEPT_DOCUMENTS + 1):
         _compiler(False).compile(str(number).encode())
+    give_back_memory()
 
 
 def _needs_system_fonts(text: str) -> bool:

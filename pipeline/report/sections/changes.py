@@ -8,7 +8,7 @@ from pipeline.report.source import Source
 from pipeline.report.text import column_named, counted, local_time, with_unit
 from pipeline.results.changes import read_history
 
-_MAX_ON_THE_FIRST_PAGE = 5
+_MAX_ON_THE_FIRST_PAGE, _MAX_UNFOLDED = 5, 12
 
 
 def last_changes(source: Source) -> Section:
@@ -24,7 +24,7 @@ def changes(source: Source) -> Section:
     blocks: list[Block] = []
     for run in _runs(source):
         table = _table(run)
-        if blocks and table:
+        if table and (blocks or run["count"] > _MAX_UNFOLDED):
             blocks.append(Details(_headline(run), table))
         else:
             blocks += [Paragraph(_headline(run)), *table]

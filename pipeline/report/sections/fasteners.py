@@ -11,7 +11,7 @@ from pipeline.report.blocks import (
     without_empty_columns,
 )
 from pipeline.report.figures.fasteners import FastenerCurve, fastener_curves
-from pipeline.report.sections.series import statistics_table
+from pipeline.report.sections.series import OWN_COUNT_EXPLAINED, has_own_count, statistics_table
 from pipeline.report.sections.specimens import remarks
 from pipeline.report.source import Source
 from pipeline.report.text import column_named, heading, listed, number
@@ -57,4 +57,6 @@ def fasteners(source: Source) -> Section:
             (0, len(FASTENER_RESULTS) + 1),
         )
         blocks.append(without_empty_columns(table))
+    if any(map(has_own_count, statistics)):
+        blocks.append(Paragraph(OWN_COUNT_EXPLAINED, "facts"))
     return Section("fasteners", "Fastener tests", blocks)
