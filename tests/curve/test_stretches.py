@@ -167,3 +167,37 @@ def test_a_gauge_that_falls_silent_in_the_tail_raises_no_flag(tmp_path):
 
 def test_embedment_takes_its_capacity_up_to_5_mm(tmp_path):
     assert evaluated(tmp_path, PLAIN, kind="embedment").specimen["f_15_N"] == approx(8600)
+
+
+def test_a_blip_in_a_gauge_is_bridged_and_flagged(tmp_path):
+    columns = columns_through(PLAIN)
+    columns["displacement_north [mm]"][900:902] += 25
+    specimen = evaluated(tmp_path, columns).specimen
+    assert values(specimen, [*VALUES, "f_15_N"]) == approx(VALUES | {"f_15_N": 10000}, rel=0.002)
+    assert needing_attention(specimen) == ["gauge_jump"]
+
+
+@pytest.mark.parametrize("seconds", [0.5, 1, 3, 8, 30])
+def test_an_unloading_of_any_speed_is_no_fracture(tmp_path, seconds):
+    specimen = evaluated(tmp_path, [*RISE, (180 + seconds, 0, 10), (220, 0, 10)]).specimen
+    assert (needing_attention(specimen), specimen["w_u_mm"]) == (["peak_at_end"], None)
+
+
+def test_play_that_takes_no_force_is_slip_and_not_idle_time(tmp_path):
+    specimen = evaluated(tmp_path, [(0, 0, 0), (30, 0, 0), *later(PLAIN, 36, 1)]).specimen
+    assert (specimen["w_max_mm"], needing_attention(specimen)) == (approx(21, abs=0.02), ["initial_slip"])
+
+
+@pytest.mark.parametrize("step_s", [0.1, 1])
+def test_a_hold_that_relaxes_as_much_as_a_slow_ramp_unloads(tmp_path, step_s):
+    relaxing = [(200 + second, 4000 - 480 * np.log1p(second / 2) / np.log1p(15), 1) for second in range(31)]
+    corners = [
+        (0, 0, 0),
+        *relaxing,
+        (370, 1000, 0.6),
+        (400, 1000, 0.6),
+        (550, 4000, 1),
+        *later(PLAIN[1:], 600),
+    ]
+    times_s = evaluated(tmp_path, columns_through(corners, step_s)).points.set_index("point").time_s
+    assert times_s[["first_loading_end", "unloading_start"]].tolist() == approx([200, 230], abs=1)

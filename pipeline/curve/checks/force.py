@@ -48,7 +48,10 @@ def stopped_while_rising(test: Measurement) -> bool:
     # Within the slip's noise of the end, the machine may already stand.
     arrived = peak + (first_true(progress[peak : end + 1] >= progress[end] - 1.5 * band) or 0)
     after_N = force_N[peak : max(peak, arrived - 1 - test.force.window // 2) + 1]
-    if not _ends_at_its_top(test, after_N, (progress[end] - progress[peak]) / length):
+    teeth_from = start + (last_true(progress[start:peak] <= progress[peak] - _ONE_TOOTH * length) or 0)
+    before_N = force_N[teeth_from : peak + 1]
+    tooth_N = float((np.maximum.accumulate(before_N) - before_N).max())
+    if not _ends_at_its_top(test, after_N, (progress[end] - progress[peak]) / length, tooth_N):
         return False
     last_part = start + (last_true(progress[start:peak] <= progress[peak] - _LAST_PART * length) or 0)
     earlier = max(start, index_before(test.course.clock, last_part, _LAST_PART / 2 * test.course.rise_time))
@@ -56,8 +59,8 @@ def stopped_while_rising(test: Measurement) -> bool:
     return bool(gain_N > _LEAST_GAIN * test.f_max_N + 3 * test.force.smooth_noise)
 
 
-def _ends_at_its_top(test: Measurement, after_N: Array, share_after: float) -> bool:
-    """From the peak on, the force loses nothing but noise, or is climbing again out of a saw tooth."""
+def _ends_at_its_top(test: Measurement, after_N: Array, share_after: float, tooth_N: float) -> bool:
+    """From the peak on, the force loses nothing but noise, or a saw tooth like those before it."""
     noise = test.force.noise
     noise_N = (
         6 * test.force.smooth_noise + 3 * min(noise.beat, _MOST_HUM * test.f_max_N) + 1e-3 * test.f_max_N
@@ -70,11 +73,8 @@ def _ends_at_its_top(test: Measurement, after_N: Array, share_after: float) -> b
         since_lowest_N[-1] > since_lowest_N[0] + noise_N / 2
         and since_lowest_N[-1] > since_lowest_N.max() - noise_N
     )
-    # A fall within the last sample or two is a tooth that had no time to recover.
-    just_fell = len(since_lowest_N) <= 2 * test.force.window and share_after < _AT_THE_END / 5
-    return bool(
-        (climbs or just_fell) and share_after <= _ONE_TOOTH and lost_N < _DEEPEST_TOOTH * test.f_max_N
-    )
+    is_tooth = climbs or lost_N <= 1.3 * tooth_N + noise_N
+    return bool(is_tooth and share_after <= _ONE_TOOTH and lost_N < _DEEPEST_TOOTH * test.f_max_N)
 
 
 def stopped_before_cycles_failed(test: Measurement) -> bool:
@@ -103,9 +103,15 @@ def clipped_from(test: Measurement) -> int | None:
     first, length = int(firsts[lengths.argmax()]), int(lengths.max())
     if length < _CLIPPED_SAMPLES:
         return None
-    slip_mm = test.slip.raw[test.stretches.test]
+    slip_mm, noise_mm = test.slip.raw[test.stretches.test], test.slip.noise.total
+    if test.loss and test.loss.index < test.stretches.start + first + length:
+        # Time stands in for the slip that is lost.
+        slip_mm, noise_mm = (
+            test.course.clock[test.stretches.test] - test.course.clock[test.stretches.start],
+            0,
+        )
     moved_mm = slip_mm[first + length - 1] - slip_mm[first]
-    if moved_mm < limits.CLIPPED_TRAVEL * abs(slip_mm[first]) + 6 * test.slip.noise.total:
+    if moved_mm < limits.CLIPPED_TRAVEL * abs(slip_mm[first]) + 6 * noise_mm:
         return None
     # As much slip before the run as in it.
     before = last_true(slip_mm[:first] <= slip_mm[first] - moved_mm) or 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.arrays import Array, Mask, first_true
 from pipeline.curve.checks.in_cycles import without_jumps
-from pipeline.curve.checks.jumps import JumpSearch, joined
+from pipeline.curve.checks.jumps import JumpSearch, joined, without_blips
 from pipeline.curve.checks.travel import stuck_at, stuck_in_cycles_at
 from pipeline.curve.gauges import Gauge, by_role
 from pipeline.curve.limits import TWIN_SAMPLES, TWIN_TOLERANCE, TWIN_TOLERANCE_OF_TOTAL
@@ -37,9 +37,13 @@ class CheckedGauges:
 
 
 def check_gauges(gauges: list[Gauge], course: Course, last: int, *, fractured: bool) -> CheckedGauges:
-    search = JumpSearch(course, gauges, last)
-    events = [(jump, number) for number, gauge in enumerate(gauges) for jump in search.jumps_of(gauge)]
     mended, flags, losses = list(gauges), set(), []
+    for number, gauge in enumerate(gauges):
+        if (bridged_mm := without_blips(gauge, course, last)) is not None:
+            flags.add("gauge_jump")
+            mended[number] = replace(gauge, values_mm=bridged_mm)
+    search = JumpSearch(course, mended, last)
+    events = [(jump, number) for number, gauge in enumerate(mended) for jump in search.jumps_of(gauge)]
     for jump, number in sorted(events, key=lambda event: event[0].first):
         if fractured and course.instant_after(jump.first) >= last:
             # It flew off a moment before the force fell.

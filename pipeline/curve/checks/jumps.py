@@ -1,6 +1,7 @@
 """Gauges that were set back or knocked, and joining up their readings where that is certain."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +23,8 @@ _CRACK_SHARE = 0.015
 """Of F_max: a crack that lets the joint jump drops the force by more."""
 _SPRING_BACK = 3
 """Times the elastic slip of the force that is lost: the most that a joint goes back."""
+_LONGEST_BLIP = 3
+"""Samples."""
 _FINE_STEPS = 60
 _MOVING_SHARE = 0.15
 """Of the fastest of the fine steps: what still belongs to the jump."""
@@ -163,4 +166,24 @@ def joined(values_mm: Array, jump: Jump) -> Array:
     mended[jump.first : jump.last + 1] = np.linspace(
         mended[jump.first], mended[jump.last], jump.last - jump.first + 1
     )
+    return mended
+
+
+def without_blips(gauge: Gauge, course: Course, last: int) -> Array | None:
+    """The readings with a line across those that leave and are back within a few samples. None without any."""
+    values_mm = gauge.values_mm
+    steps_mm = np.diff(values_mm[course.start : last + 1])
+    travel_mm = abs(
+        np.median(values_mm[max(course.start, course.peak - 2 * _LONGEST_BLIP) : course.peak + 1])
+    )
+    least_mm = max(JUMP_SHARE * travel_mm, 20 * gauge.noise.total + 2.5 * gauge.noise.step)
+    large = np.flatnonzero(np.abs(steps_mm) > least_mm)
+    mended = None
+    for out, back in pairwise(large):
+        first, after = course.start + int(out), course.start + int(back) + 1
+        returns = abs(values_mm[after] - values_mm[first]) < abs(steps_mm[out]) / JUMP_PACE
+        calm_before = out == 0 or abs(steps_mm[out - 1]) < abs(steps_mm[out]) / JUMP_PACE
+        if back - out <= _LONGEST_BLIP and returns and calm_before and steps_mm[out] * steps_mm[back] < 0:
+            mended = values_mm.copy() if mended is None else mended
+            mended[first : after + 1] = np.linspace(values_mm[first], values_mm[after], after - first + 1)
     return mended

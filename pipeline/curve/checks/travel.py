@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pipeline.arrays import Array, first_true, last_true
+from pipeline.curve.clock import index_after
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.limits import MISSED_TRAVEL
 from pipeline.curve.stretches.ending import Course, is_still_driven, still_band_mm
@@ -23,6 +24,8 @@ _CYCLIC_RISE = 0.1
 @dataclass(frozen=True)
 class _Standstill:
     first: int
+    settled: int
+    """When it has surely arrived: until then, it may still move within its noise."""
     last: int
     missed_mm: float
     """How far the gauge would have moved meanwhile, at the pace with which it arrived."""
@@ -41,7 +44,7 @@ def stuck_at(gauge: Gauge, gauges: list[Gauge], course: Course, last: int) -> in
         return standstill.first
     if abs(gauge.values_mm[standstill.first]) < _LEADING_SHARE * largest_mm:
         return None
-    if moving_on or is_still_driven(course, standstill.first, standstill.last):
+    if moving_on or is_still_driven(course, standstill.settled, standstill.last):
         return standstill.first
     return None
 
@@ -88,11 +91,13 @@ def _at_furthest(gauge: Gauge, values: Array, course: Course, last: int) -> _Sta
     first, end, approach = first + start, end + start, approach + start
     pace = (values[first - start] - values[approach - start]) / (clock[first] - clock[approach])
     missed_mm = float(pace * (clock[end] - clock[first]))
-    return _Standstill(first, end, missed_mm) if missed_mm > _MISSED_BANDS * band_mm else None
+    if missed_mm <= _MISSED_BANDS * band_mm:
+        return None
+    return _Standstill(first, min(index_after(clock, first, 1.5 * band_mm / pace), end - 2), end, missed_mm)
 
 
 def _moves_on(gauge: Gauge, standstill: _Standstill) -> bool:
-    readings = np.abs(gauge.values_mm[standstill.first : standstill.last + 1])
+    readings = np.abs(gauge.values_mm[standstill.settled : standstill.last + 1])
     gained_mm = np.median(readings[-3:]) - readings[0]
     least_mm = 3 * still_band_mm(gauge.noise, readings[0]) + 2 * MISSED_TRAVEL * readings[0]
     return bool(gained_mm > least_mm)

@@ -72,7 +72,7 @@ def _at_the_fall(test: Measurement, fallen: int, level_N: float) -> float:
     reach = course.force.window // 2
     first = max(stretches.peak, course.instant_before(fallen) - reach)
     last = min(stretches.end, course.instant_after(fallen) + reach)
-    for fall in sudden_falls(course, first, last):
+    for fall in sudden_falls(course, test.slip.raw, first, last):
         if course.force.raw[fall.before] >= level_N > course.force.raw[fall.after]:
             return float(fall.before)
     near = slice(max(stretches.peak, fallen - 1), fallen + 1)

@@ -3,8 +3,16 @@
 from dataclasses import replace
 
 from pipeline.curve.given import CurveInputs
+from pipeline.curve.limits import MISSED_TRAVEL
 from pipeline.curve.noise import Trace
-from pipeline.curve.stretches.ending import Course, is_still_driven, last_driven, stops_at, sudden_falls
+from pipeline.curve.stretches.ending import (
+    Course,
+    is_still_driven,
+    last_driven,
+    still_band_mm,
+    stops_at,
+    sudden_falls,
+)
 from pipeline.curve.stretches.loops import Loop, choose_loop, find_loops, is_seating
 from pipeline.curve.stretches.phases import Stretches
 
@@ -29,7 +37,12 @@ def _end(
     course: Course, slip: Trace, top: int, last: int, *, fractured: bool, slip_is_lost: bool
 ) -> tuple[int, bool]:
     if slip_is_lost:
-        return (top if not fractured and stops_at(course, top, last) else last), fractured
+        # Another gauge may still show that the joint moves on.
+        gained_mm = slip.smooth[top : last + 1].max() - slip.smooth[top]
+        moves_on = (
+            gained_mm > 3 * still_band_mm(slip.noise, slip.smooth[top]) + MISSED_TRAVEL * slip.smooth[top]
+        )
+        return (last if fractured or moves_on or not stops_at(course, top, last) else top), fractured
     end = last_driven(course, slip, top, last)
     if fractured:
         stood = course.clock[last] - course.clock[end] > _STANDSTILL * course.rise_time and last - end > 3
@@ -38,7 +51,7 @@ def _end(
             return end, False
         return last, True
     # A joint may break outside the gauges' reach, so that they stand or spring back.
-    falls = sudden_falls(course, end, min(last, course.instant_after(course.instant_after(end))))
+    falls = sudden_falls(course, slip.raw, end, min(last, course.instant_after(course.instant_after(end))))
     return (falls[0].before, True) if falls else (end, False)
 
 

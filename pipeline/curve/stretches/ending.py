@@ -11,6 +11,8 @@ from pipeline.curve.noise import Noise, Trace
 _INSTANT = 1 / 400
 """Of the time to the peak: about a second. No machine unloads, and no joint softens, that fast."""
 _RINGING_INSTANTS = 6
+_QUICKEST_RAMP, _QUICKEST_RETURN = 0.8, 0.2
+"""Instants that a straight fall takes at least to be an unloading: the second where the slip goes back too."""
 _BROKEN_SHARE = 0.2
 """Of F_max: a joint that never again carries this much after a sudden fall is broken."""
 _BROKEN_SHARE_CYCLIC = 0.03
@@ -78,7 +80,7 @@ class Fall:
     after: int
 
 
-def sudden_falls(course: Course, first: int, last: int) -> list[Fall]:
+def sudden_falls(course: Course, slip_mm: Array, first: int, last: int) -> list[Fall]:
     force_N, clock = course.force.raw, course.clock
     indices = np.arange(first, last)
     later = np.searchsorted(clock, clock[first:last] + _INSTANT * course.rise_time)
@@ -94,7 +96,7 @@ def sudden_falls(course: Course, first: int, last: int) -> list[Fall]:
         untouched_N = force_N[index] - 0.005 * course.f_max_N - 4 * course.force.noise.fast
         before = index + (last_true(force_N[index:fallen] >= untouched_N) or 0)
         fall = Fall(before, min(course.instant_after(before), last))
-        if _is_quick_unloading(course, fall):
+        if _is_quick_unloading(course, slip_mm, fall):
             fallen = course.settled_after(fall.after)
         else:
             falls.append(fall)
@@ -102,7 +104,7 @@ def sudden_falls(course: Course, first: int, last: int) -> list[Fall]:
     return falls
 
 
-def _is_quick_unloading(course: Course, fall: Fall) -> bool:
+def _is_quick_unloading(course: Course, slip_mm: Array, fall: Fall) -> bool:
     """A machine's ramp is straight and goes on for a while, however fast it is."""
     force_N, clock = course.force.raw, course.clock
     top_N = force_N[fall.before]
@@ -114,7 +116,9 @@ def _is_quick_unloading(course: Course, fall: Fall) -> bool:
     if passed[0] is None or passed[1] is None or passed[2] is None:
         return False
     early, late = np.diff(clock[fall.before + np.array(passed)])
-    return bool(min(early, late) > _INSTANT * course.rise_time / 5 and 0.5 <= early / late <= 2)
+    goes_back = abs(slip_mm[fall.before + passed[2]]) <= abs(slip_mm[fall.before])
+    quarter = _INSTANT * course.rise_time * (_QUICKEST_RETURN if goes_back else _QUICKEST_RAMP) / 4
+    return bool(min(early, late) > quarter and 0.45 <= early / late <= 2.2)
 
 
 def last_loaded(course: Course, lead_mm: Array, last: int, *, cyclic: bool = False) -> tuple[int, bool]:
@@ -125,7 +129,7 @@ def last_loaded(course: Course, lead_mm: Array, last: int, *, cyclic: bool = Fal
     carried_N = np.minimum(np.abs(force.raw[: last + 1]), np.abs(force.raw[: last + 1] - idle_N))
     still_to_come_N = np.maximum.accumulate(carried_N[::-1])[::-1]
     broken_N = (_BROKEN_SHARE_CYCLIC if cyclic else _BROKEN_SHARE) * f_max_N + 4 * force.noise.fast
-    for fall in sudden_falls(course, course.peak, last):
+    for fall in sudden_falls(course, lead_mm, course.peak, last):
         settled = min(course.settled_after(fall.after), last)
         remaining_N = np.median(force.raw[fall.after : settled + 1])
         is_gone = min(remaining_N, remaining_N - idle_N) < broken_N

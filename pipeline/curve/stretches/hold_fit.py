@@ -14,8 +14,8 @@ _RELAXATION_TIME = 0.025
 """Of the fitted span: about three seconds."""
 _SHORTEST_HOLD = 0.08
 """Of the fitted span. Hum alone makes a corner look like a hold that is shorter."""
-_LEVEL_SHARE = 0.55
-"""Of the next ramp's slope: a hold falls more slowly."""
+_LEVEL_SHARE = 0.4
+"""Of the next ramp's slope: by its end, a hold falls more slowly."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ def fit_hold(time: Array, force_N: Array, arrival: float, departure: float) -> F
         steps = np.linspace(-reach, reach, _CANDIDATES)
         first, _, _ = _best(x, y, np.clip(first + steps, 0.05, last), np.full(_CANDIDATES, last))
         _, last, weights = _best(x, y, np.full(_CANDIDATES, first), np.clip(last + steps, first, 0.95))
-    lost_N = -weights[3] * np.log1p((last - first) / _RELAXATION_TIME)
-    if last - first < _SHORTEST_HOLD or lost_N > -_LEVEL_SHARE * weights[4] * (last - first):
+    last_slope = weights[3] / (_RELAXATION_TIME + last - first)
+    if last - first < _SHORTEST_HOLD or last_slope < _LEVEL_SHARE * weights[4]:
         corners = np.clip(first + np.linspace(-_REACHES[0], _REACHES[0], 3 * _CANDIDATES), 0.05, 0.95)
         first, last, weights = _best(x, y, corners, corners)
     return FittedHold(time[0] + first * span, time[0] + last * span, float(weights[0]))

@@ -14,6 +14,9 @@ _ARRIVAL_TILT = 0.45
 """Of the ramp's slope: between that ramp and a level hold, with room for hum on both."""
 _DEPARTURE_TILT = 0.6
 """Of the next ramp's slope. Relaxation falls too, but more slowly by the hold's end."""
+_SLOW_RAMP_TILT = 0.8
+_UNEVEN = 3
+"""Times the usual step between samples."""
 _SHORTEST_HOLD = 0.05
 """Of the time from high on the one ramp to well down the other."""
 _RINGING_SPAN = 0.06
@@ -61,18 +64,18 @@ def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N
     departure = values - _DEPARTURE_TILT * turn.fall * time
     left = int(arrival[: turn.top + 1].argmax())
     rung_out = _rung_out(turn, force, left)
-    right = rung_out + int(departure[rung_out:].argmax())
+    right = max(rung_out + int(departure[rung_out:].argmax()), _relaxed_until(turn, force, rung_out))
+    can_be_fitted = len(time) >= _LEAST_FITTED
+    if can_be_fitted and _hums(turn, force, right):
+        return _fitted(turn, first, left, right)
     if _is_rounded_tip(turn, force, left, right):
         tip = first + left + int(turn.raw_N[left : max(right, turn.top) + 1].argmax())
         return Hold(tip, tip, float(force.raw[tip]))
-    if len(time) >= _LEAST_FITTED and _is_noisy(turn, force, right):
-        fitted = fit_hold(time, turn.raw_N, time[left], time[right])
-        left, right = (int(np.abs(time - moment).argmin()) for moment in (fitted.arrival, fitted.departure))
-        return Hold(first + left, first + right, fitted.level_N)
-    lasts = right - left >= max(3, 2 * force.window) and time[right] - time[left] > _SHORTEST_HOLD * np.ptp(
-        time
-    )
-    if not lasts or _slope(time, values, (left + 2 * right) / 3, right) <= _DEPARTURE_TILT * turn.fall:
+    if can_be_fitted and force.smooth_noise > _QUIET * turn.height_N:
+        return _fitted(turn, first, left, right)
+    shortest = max(_SHORTEST_HOLD * np.ptp(time), (max(3, 2 * force.window) - 0.5) * np.median(np.diff(time)))
+    ends_level = _slope(time, values, (left + 2 * right) / 3, right) > _DEPARTURE_TILT * turn.fall
+    if time[right] - time[left] <= shortest or not ends_level:
         corner = first + _sharpen(turn, force, values, turn.top, 0, len(values) - 1)
         return Hold(corner, corner, value_arriving_at(force.raw, corner, force.window))
     middle = (left + right) // 2
@@ -103,9 +106,26 @@ def _turn(clock: Array, force: Trace, start: int, top: int, end: int, base_N: fl
     rise = _slope(clock, values, on_rise, rising_through(0.82))
     fall = _slope(clock, values, falling_through(0.6), on_fall)
     span = slice(int(on_rise), min(end, int(on_fall) + 1) + 1)
-    return span.start, _Turn(
-        clock[span], values[span], force.raw[span], top - span.start, rise, fall, height_N
+    steps = np.diff(clock[span])
+    # Smoothing across samples that were taken on events would round off a whole hold.
+    judged_N = force.raw[span] if len(steps) and steps.max() > _UNEVEN * np.median(steps) else values[span]
+    return span.start, _Turn(clock[span], judged_N, force.raw[span], top - span.start, rise, fall, height_N)
+
+
+def _fitted(turn: _Turn, first: int, left: int, right: int) -> Hold:
+    fitted = fit_hold(turn.time, turn.raw_N, turn.time[left], turn.time[right])
+    arrived, departed = (
+        int(np.abs(turn.time - each).argmin()) for each in (fitted.arrival, fitted.departure)
     )
+    return Hold(first + arrived, first + departed, fitted.level_N)
+
+
+def _relaxed_until(turn: _Turn, force: Trace, since: int) -> int:
+    """A hold may lose as much as a slow ramp does. But its loss dies away, and the ramp then sets in afresh."""
+    tilted_N = (turn.smooth_N - _SLOW_RAMP_TILT * turn.fall * turn.time)[since:]
+    regained_N = tilted_N - np.minimum.accumulate(tilted_N)
+    least_N = 1.5 * _LEAST_OVERSHOOT * turn.height_N + 8 * force.smooth_noise + 3 * force.noise.beat
+    return since + int(regained_N.argmax()) if regained_N.max() > least_N else since
 
 
 def _slope(time: Array, values: Array, first: float, last: float) -> float:
@@ -116,11 +136,9 @@ def _slope(time: Array, values: Array, first: float, last: float) -> float:
     return float(np.diff(np.interp(ends, span, values[span]))[0] / duration) if duration > 0 else 0.0
 
 
-def _is_noisy(turn: _Turn, force: Trace, departure: int) -> bool:
+def _hums(turn: _Turn, force: Trace, departure: int) -> bool:
     quiet_N = _QUIET * turn.height_N
-    if force.smooth_noise > quiet_N:
-        return True
-    if np.hypot(force.noise.beat, force.smooth_noise) <= quiet_N:
+    if force.noise.beat <= quiet_N:
         return False
     # Many loops in a row pass for a beat too, so it must show on this very ramp.
     ramp = slice(departure + (len(turn.time) - departure) // 4, None)

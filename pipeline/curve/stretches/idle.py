@@ -4,7 +4,7 @@ import numpy as np
 
 from pipeline.arrays import Array, first_true, last_true
 from pipeline.curve.clock import index_after, index_before
-from pipeline.curve.gauges import Gauge
+from pipeline.curve.gauges import Gauge, leading
 from pipeline.curve.limits import RESTING_N
 from pipeline.curve.noise import Trace
 
@@ -29,15 +29,32 @@ def idle_end(clock: Array, force: Trace, gauges: list[Gauge], first: int, peak: 
     """The last sample before the force first rises, or before the slip with which the joint takes it up."""
     knee = _force_knee(clock, force, first, peak)
     moment = _MOMENT * (clock[peak] - clock[knee])
-    start = _before_play(clock, gauges, first, knee, moment)
+    start = _before_play(clock, gauges, first, _before_free_play(clock, gauges, first, knee, peak), moment)
     return _before_play(clock, gauges, first, start, _SLOW_MOMENTS * moment)
+
+
+def _before_free_play(clock: Array, gauges: list[Gauge], first: int, knee: int, peak: int) -> int:
+    """A joint may slide through its play with no force at all, faster than it moves under load.
+
+    Unlike a hand at a gauge, that goes the test's way and lasts until the force rises.
+    """
+    lead = leading(gauges, slice(knee, peak + 1))
+    moment = _MOMENT * (clock[peak] - clock[knee])
+    marks = [knee]
+    for _ in range(3):
+        marks.append(max(first, min(marks[-1] - 1, index_before(clock, marks[-1], moment))))
+    ways_mm = -np.diff(lead.values_mm[marks]) * np.sign(lead.values_mm[peak] - lead.values_mm[knee])
+    slides = ways_mm[1:].min() > 3 * _noise_mm(lead) and ways_mm[1:].max() < 2 * ways_mm[1:].min()
+    return marks[2] if slides else knee
+
+
+def _noise_mm(gauge: Gauge) -> float:
+    return _STILL_MM + 4 * gauge.noise.fast + gauge.noise.step + 3 * gauge.noise.beat
 
 
 def _before_play(clock: Array, gauges: list[Gauge], first: int, start: int, stride: float) -> int:
     """Back in strides for as long as the slip moves steadily."""
-    noises_mm = np.array(
-        [_STILL_MM + 4 * gauge.noise.fast + gauge.noise.step + 3 * gauge.noise.beat for gauge in gauges]
-    )
+    noises_mm = np.array([_noise_mm(gauge) for gauge in gauges])
 
     def ways_mm(earlier: int, later: int) -> Array:
         return np.array([gauge.values_mm[later] - gauge.values_mm[earlier] for gauge in gauges])
