@@ -215,7 +215,9 @@ def test_what_belongs_to_a_monotonic_test(name, stride):
 
 
 def test_three_growing_unloadings_make_a_test_cyclic():
-    assert is_cyclic(*polyline(*SEATING, *LOOP, (3, 6000), (2, 500), (4, 7000), *FAILURE[1:]))
+    two = [*SEATING, *LOOP, (3, 6000), (2, 500), (4, 7000)]
+    assert not is_cyclic(*polyline(*two, *FAILURE[1:]))
+    assert is_cyclic(*polyline(*two, (2.8, 500), (5, 7500), *FAILURE[1:]))
 
 
 def test_unloadings_that_a_valve_makes_at_once_count_too():

@@ -7,6 +7,7 @@ from pipeline.curve import limits
 from pipeline.curve.clock import index_before
 from pipeline.curve.measurement import Measurement
 from pipeline.curve.noise import FEW_SAMPLES
+from pipeline.curve.signal import value_arriving_at
 from pipeline.curve.stretches.ending import still_band_mm
 
 _RESTING_SAMPLES = 3
@@ -55,7 +56,9 @@ def stopped_while_rising(test: Measurement) -> bool:
         return False
     last_part = start + (last_true(progress[start:peak] <= progress[peak] - _LAST_PART * length) or 0)
     earlier = max(start, index_before(test.course.clock, last_part, _LAST_PART / 2 * test.course.rise_time))
-    gain_N = force_N[peak] - force_N[earlier : last_part + 1].max()
+    gain_N = (
+        value_arriving_at(test.force.raw, peak, test.force.window) - force_N[earlier : last_part + 1].max()
+    )
     return bool(gain_N > _LEAST_GAIN * test.f_max_N + 3 * test.force.smooth_noise)
 
 

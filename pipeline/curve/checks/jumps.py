@@ -74,7 +74,11 @@ class JumpSearch:
         goes_back = steps_mm[large] * outward < 0
         # A joint does not go back under a steady force at all, so there the usual pace is enough.
         factor = np.where(goes_back, JUMP_PACE / 4, JUMP_PACE)
-        sudden = paces[large] > factor * before
+        # After a long pause, the machine's own pace would look like a jump.
+        sustained = np.maximum.accumulate(
+            np.minimum.reduce([padded[shift:][: len(paces)] for shift in range(3)])
+        )
+        sudden = (paces[large] > factor * before) & (goes_back | (paces[large] > 2 * sustained[large]))
         settles = dict(zip(large, paces[large] > factor * after, strict=True))
         jumps = []
         for group in np.split(large[sudden], np.flatnonzero(np.diff(large[sudden]) > 2) + 1):

@@ -15,6 +15,10 @@ REVERSED_SHARE = 0.05
 """Of F_max: the force that the weaker direction must reach. Less is a load cell's offset."""
 _SEATING_SHARE = 0.2
 """Of F_max: reversals that stay below it only seat the specimen."""
+_SEATING_STEP = 0.4
+"""Of the loop's top: a seating cycle stays below it."""
+_LOOP_BOTTOM = 0.15
+"""Of its top. The loop goes back to a quarter, and a one-sided cycle to nothing."""
 _LEAST_TRAVEL = 0.25
 """Of the amplitude: how far the slip moves in a reversal. A broken specimen rings about where it is."""
 _LEAST_DURATION = 0.05
@@ -112,6 +116,7 @@ def _count_reversals(movements: list[_Movement], f_max_N: float) -> int:
 def _count_amplitudes(movements: list[_Movement], sign: int, f_max_N: float) -> int:
     """How many growing amplitudes the joint was unloaded from, to be loaded again."""
     counted: list[_Movement] = []
+    left_N: list[float] = []
     furthest_mm = 0.0
     for loading, unloading, reloading in zip(movements, movements[1:], movements[2:], strict=False):
         if loading.sign != sign:
@@ -127,4 +132,13 @@ def _count_amplitudes(movements: list[_Movement], sign: int, f_max_N: float) -> 
             if creeps or loading.to_mm < _GROWTH * last.to_mm:
                 continue
         counted.append(loading)
+        left_N.append(-unloading.highest_N)
+    if len(counted) > 1 and _seats_for_a_loop(counted[0], counted[1], left_N[1], f_max_N):
+        return len(counted) - 1
     return len(counted)
+
+
+def _seats_for_a_loop(first: _Movement, second: _Movement, left_N: float, f_max_N: float) -> bool:
+    """A small cycle before one that, like the loop of EN 26891, leaves a part of its force on."""
+    is_small = first.highest_N < min(_SEATING_SHARE * f_max_N, _SEATING_STEP * second.highest_N)
+    return is_small and left_N > _LOOP_BOTTOM * second.highest_N

@@ -15,6 +15,8 @@ ULTIMATE_SHARE = 0.8
 """Of F_max, after EN 12512."""
 _PAUSED_PACE = 0.3
 """Of the pace since the peak: a dip in which the slip moves more slowly is a pause's relaxation."""
+_PAUSE_SPAN = 0.004
+"""Of the time to the peak: about two seconds."""
 
 
 def f_15_position(test: Measurement, slip_limit_mm: float) -> float | None:
@@ -60,10 +62,10 @@ def _is_pause(test: Measurement, fallen: int, recovered: int) -> bool:
     if fallen <= peak or recovered - fallen < 2:
         return False
     pace = (slip_mm[recovered] - slip_mm[peak]) / (clock[recovered] - clock[peak])
-    # The force gets back to the level after the machine has started again, so the dip's first half tells.
-    halfway = max(fallen + 1, index_before(clock, recovered, (clock[recovered] - clock[fallen]) / 2))
-    moved_mm = slip_mm[halfway] - slip_mm[fallen]
-    return bool(moved_mm < _PAUSED_PACE * pace * (clock[halfway] - clock[fallen]) + 3 * test.slip.noise.beat)
+    # The force gets back to the level only after the machine has started again, so the time around the fall tells.
+    first = min(fallen - 1, index_before(clock, fallen, _PAUSE_SPAN * test.course.rise_time))
+    moved_mm = slip_mm[fallen] - slip_mm[first]
+    return bool(moved_mm < _PAUSED_PACE * pace * (clock[fallen] - clock[first]) + 3 * test.slip.noise.beat)
 
 
 def _at_the_fall(test: Measurement, fallen: int, level_N: float) -> float:

@@ -1,6 +1,7 @@
 """Where the test ends: in a fracture, or where the machine stops driving the joint."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -210,7 +211,7 @@ def _softens_on(course: Course, first: int, last: int, noise_N: float) -> bool:
     before_N, *falls_N = -np.diff(forces_N)
     least_N = _LEAST_RISE * course.f_max_N + noise_N
     starts_smoothly = 0.65 * before_N < falls_N[0] < 2 * max(before_N, 0) + least_N
-    keeps_up = 0.7 * falls_N[0] < falls_N[1] < 4 * falls_N[0] + least_N and falls_N[2] > 0.7 * falls_N[1]
+    keeps_up = all(0.7 * earlier < later < 3 * earlier + least_N for earlier, later in pairwise(falls_N))
     is_gentle = sum(falls_N) / (3 * span) < 2 * _SOFTENING_PACE * course.f_max_N / course.rise_time
     return bool(sum(falls_N) > 2 * least_N and starts_smoothly and keeps_up and is_gentle)
 

@@ -7,8 +7,11 @@ import numpy as np
 from pipeline.arrays import Array
 
 _POINTS = 120
-_CANDIDATES = 30
-_REACHES = (0.15, 0.05)
+_CANDIDATES = 17
+_GRID_POINTS = 16
+_MARGIN = 0.05
+"""Of the fitted span: what each ramp keeps."""
+_REACHES = (0.06, 0.02)
 """Of the fitted span: how far each end is moved in a sweep."""
 _RELAXATION_TIME = 0.025
 """Of the fitted span: about three seconds."""
@@ -26,18 +29,23 @@ class FittedHold:
     """Where the ramp arrives."""
 
 
-def fit_hold(time: Array, force_N: Array, arrival: float, departure: float) -> FittedHold:
-    """Improves on a first guess of the two moments. Without a hold, they coincide."""
+def fit_hold(time: Array, force_N: Array, earliest: float) -> FittedHold:
+    """The ramp arrives no sooner than `earliest`. Without a hold, the two moments coincide."""
     span = time[-1] - time[0]
     x, y = _evenly_spaced((time - time[0]) / span, force_N)
-    first, last = (arrival - time[0]) / span, (departure - time[0]) / span
+    # A bent ramp can pass for a hold close to a wrong guess, so every pair on a grid is tried first.
+    soonest = float(np.clip((earliest - time[0]) / span, _MARGIN, 0.5))
+    grid = np.linspace(soonest, 1 - 2 * _MARGIN, _GRID_POINTS)
+    firsts, lasts = (grid[places] for places in np.triu_indices(_GRID_POINTS))
+    first, last, weights = _best(x, y, firsts, lasts)
     for reach in _REACHES:
         steps = np.linspace(-reach, reach, _CANDIDATES)
-        first, _, _ = _best(x, y, np.clip(first + steps, 0.05, last), np.full(_CANDIDATES, last))
-        _, last, weights = _best(x, y, np.full(_CANDIDATES, first), np.clip(last + steps, first, 0.95))
+        first, _, _ = _best(x, y, np.clip(first + steps, soonest, last), np.full(_CANDIDATES, last))
+        _, last, weights = _best(x, y, np.full(_CANDIDATES, first), np.clip(last + steps, first, 1 - _MARGIN))
     last_slope = weights[3] / (_RELAXATION_TIME + last - first)
     if last - first < _SHORTEST_HOLD or last_slope < _LEVEL_SHARE * weights[4]:
-        corners = np.clip(first + np.linspace(-_REACHES[0], _REACHES[0], 3 * _CANDIDATES), 0.05, 0.95)
+        corners = np.linspace(first - _SHORTEST_HOLD, last + _SHORTEST_HOLD, 3 * _CANDIDATES)
+        corners = np.clip(corners, soonest, 1 - _MARGIN)
         first, last, weights = _best(x, y, corners, corners)
     return FittedHold(time[0] + first * span, time[0] + last * span, float(weights[0]))
 

@@ -1,6 +1,7 @@
 """The two ends of a hold, from the force alone."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,17 +16,21 @@ _ARRIVAL_TILT = 0.45
 _DEPARTURE_TILT = 0.6
 """Of the next ramp's slope. Relaxation falls too, but more slowly by the hold's end."""
 _SLOW_RAMP_TILT = 0.8
+_PAUSED_SLOPE = 0.4
+"""Of the ramp's usual slope: a part that rises more slowly holds a pause, which is left out."""
 _UNEVEN = 3
 """Times the usual step between samples."""
 _SHORTEST_HOLD = 0.05
 """Of the time from high on the one ramp to well down the other."""
 _RINGING_SPAN = 0.06
 """Of the time that the ramp takes for the loop's height: a controller rings out within a few seconds."""
-_LEAST_OVERSHOOT = 0.012
+_LEAST_OVERSHOOT, _MOST_OVERSHOOT = 0.012, 0.15
 """Of the loop's height."""
 _QUIET = 0.002
 """Of the loop's height: under less noise, each corner can be read from the samples around it."""
 _CANDIDATES = 41
+_MOST_HUM = 0.02
+"""Of the loop's height. More is the shape of a record that is all corners."""
 _LEAST_FITTED, _FITTED_SAMPLES = 15, 300
 
 
@@ -50,6 +55,8 @@ class _Turn:
     rise: float
     fall: float
     height_N: float
+    is_uneven: bool
+    """The samples were taken on events."""
 
 
 def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N: float) -> Hold:
@@ -66,13 +73,13 @@ def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N
     rung_out = _rung_out(turn, force, left)
     right = max(rung_out + int(departure[rung_out:].argmax()), _relaxed_until(turn, force, rung_out))
     can_be_fitted = len(time) >= _LEAST_FITTED
-    if can_be_fitted and _hums(turn, force, right):
-        return _fitted(turn, first, left, right)
+    if can_be_fitted and (_hums(turn, force, right) or turn.is_uneven):
+        return _fitted(turn, force, first, left)
     if _is_rounded_tip(turn, force, left, right):
         tip = first + left + int(turn.raw_N[left : max(right, turn.top) + 1].argmax())
         return Hold(tip, tip, float(force.raw[tip]))
     if can_be_fitted and force.smooth_noise > _QUIET * turn.height_N:
-        return _fitted(turn, first, left, right)
+        return _fitted(turn, force, first, left)
     shortest = max(_SHORTEST_HOLD * np.ptp(time), (max(3, 2 * force.window) - 0.5) * np.median(np.diff(time)))
     ends_level = _slope(time, values, (left + 2 * right) / 3, right) > _DEPARTURE_TILT * turn.fall
     if time[right] - time[left] <= shortest or not ends_level:
@@ -103,21 +110,35 @@ def _turn(clock: Array, force: Trace, start: int, top: int, end: int, base_N: fl
         return end if found is None else top + found
 
     on_rise, on_fall = rising_through(0.55), falling_through(0.25)
-    rise = _slope(clock, values, on_rise, rising_through(0.82))
+    marks = [on_rise, *map(rising_through, (0.64, 0.73, 0.82))]
+    slopes = [_slope(clock, values, earlier, later) for earlier, later in pairwise(marks)]
+    rise = float(np.median(slopes))
+    for slope, part_end in zip(slopes, marks[1:], strict=True):
+        if slope < _PAUSED_SLOPE * rise:
+            on_rise = part_end
     fall = _slope(clock, values, falling_through(0.6), on_fall)
     span = slice(int(on_rise), min(end, int(on_fall) + 1) + 1)
     steps = np.diff(clock[span])
-    # Smoothing across samples that were taken on events would round off a whole hold.
-    judged_N = force.raw[span] if len(steps) and steps.max() > _UNEVEN * np.median(steps) else values[span]
-    return span.start, _Turn(clock[span], judged_N, force.raw[span], top - span.start, rise, fall, height_N)
+    is_uneven = bool(len(steps) and steps.max() > _UNEVEN * np.median(steps))
+    # Smoothing across uneven samples would round off a whole hold.
+    judged_N = force.raw[span] if is_uneven else values[span]
+    turn = _Turn(clock[span], judged_N, force.raw[span], top - span.start, rise, fall, height_N, is_uneven)
+    return span.start, turn
 
 
-def _fitted(turn: _Turn, first: int, left: int, right: int) -> Hold:
-    fitted = fit_hold(turn.time, turn.raw_N, turn.time[left], turn.time[right])
+def _fitted(turn: _Turn, force: Trace, first: int, left: int) -> Hold:
+    nearly_there = first_true(turn.smooth_N >= turn.smooth_N[turn.top] - _MOST_OVERSHOOT * turn.height_N) or 0
+    fitted = fit_hold(turn.time, turn.raw_N, turn.time[nearly_there])
     arrived, departed = (
         int(np.abs(turn.time - each).argmin()) for each in (fitted.arrival, fitted.departure)
     )
-    return Hold(first + arrived, first + departed, fitted.level_N)
+    level_N = fitted.level_N
+    # Ringing marks the arrival more sharply than a fit through hum does.
+    shot_from = _shot_above_ramp(turn, force, left, least_N=3 * _LEAST_OVERSHOOT * turn.height_N)
+    if shot_from is not None and shot_from < departed and arrived < departed:
+        level_N = min(level_N, level_N - turn.rise * (fitted.arrival - turn.time[shot_from]) / 2)
+        arrived = shot_from
+    return Hold(first + arrived, first + departed, level_N)
 
 
 def _relaxed_until(turn: _Turn, force: Trace, since: int) -> int:
@@ -138,7 +159,7 @@ def _slope(time: Array, values: Array, first: float, last: float) -> float:
 
 def _hums(turn: _Turn, force: Trace, departure: int) -> bool:
     quiet_N = _QUIET * turn.height_N
-    if force.noise.beat <= quiet_N:
+    if not quiet_N < force.noise.beat < _MOST_HUM * turn.height_N:
         return False
     # Many loops in a row pass for a beat too, so it must show on this very ramp.
     ramp = slice(departure + (len(turn.time) - departure) // 4, None)
@@ -166,20 +187,28 @@ def _rung_out(turn: _Turn, force: Trace, tip: int) -> int:
     return tip
 
 
-def _before_overshoot(turn: _Turn, force: Trace, tip: int) -> int | None:
-    """Where the ramp reached the hold's level, if the controller then shot past it."""
-    time, reach = turn.time, _ringing_time(turn)
-    since = min(index_before(time, tip, reach), max(0, tip - 3))
-    least_N = _LEAST_OVERSHOOT * turn.height_N + 5 * force.smooth_noise
+def _shot_above_ramp(turn: _Turn, force: Trace, tip: int, least_N: float) -> int | None:
+    """The last sample on the ramp, if the force then leaps above that ramp's line."""
+    since = min(index_before(turn.time, tip, _ringing_time(turn)), max(0, tip - 3))
     # Smoothing would hide an overshoot of one or two samples.
-    near_N = turn.raw_N if tip - since < 3 * force.window else turn.smooth_N
-    above_ramp_N = near_N[since : tip + 2] - turn.rise * time[since : tip + 2]
+    is_brief = tip - since < 3 * force.window
+    near_N, noise_N = (turn.raw_N, force.noise.fast) if is_brief else (turn.smooth_N, force.smooth_noise)
+    above_ramp_N = near_N[since : tip + 2] - turn.rise * turn.time[since : tip + 2]
     on_ramp_N = np.median(above_ramp_N[: max(1, len(above_ramp_N) // 2)])
     excess_N = above_ramp_N.max() - on_ramp_N
-    if excess_N > max(least_N, 5 * force.noise.fast if near_N is turn.raw_N else 0):
-        before_N = above_ramp_N[: above_ramp_N.argmax()]
-        return since + (last_true(before_N <= on_ramp_N + 0.2 * excess_N) or 0)
-    after_N = turn.smooth_N[tip : index_after(time, tip, 3 * reach) + 1]
+    if excess_N <= least_N + 5 * noise_N:
+        return None
+    before_N = above_ramp_N[: above_ramp_N.argmax()]
+    return since + (last_true(before_N <= on_ramp_N + 0.2 * excess_N) or 0)
+
+
+def _before_overshoot(turn: _Turn, force: Trace, tip: int) -> int | None:
+    """Where the ramp reached the hold's level, if the controller then shot past it."""
+    shot_from = _shot_above_ramp(turn, force, tip, _LEAST_OVERSHOOT * turn.height_N)
+    if shot_from is not None:
+        return shot_from
+    least_N = _LEAST_OVERSHOOT * turn.height_N + 5 * force.smooth_noise
+    after_N = turn.smooth_N[tip : index_after(turn.time, tip, 3 * _ringing_time(turn)) + 1]
     swung = first_true(after_N - np.minimum.accumulate(after_N) > least_N + 3 * force.noise.beat)
     if swung is None:
         return None
@@ -194,8 +223,10 @@ def _is_rounded_tip(turn: _Turn, force: Trace, left: int, right: int) -> bool:
     gained_N = turn.smooth_N[turn.top] - turn.smooth_N[left]
     return bool(
         0.2 * held <= climbing
-        and held < 0.15 * np.ptp(turn.time)
+        and held < 0.2 * np.ptp(turn.time)
         and gained_N > max(0.08 * turn.rise * climbing, 2 * force.smooth_noise)
+        and turn.top - left > 1
+        and turn.smooth_N[turn.top] - turn.smooth_N[left + 1] > 0.04 * turn.rise * climbing
     )
 
 
