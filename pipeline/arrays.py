@@ -38,3 +38,16 @@ def last_true(mask: Mask) -> int | None:
     """Index of the last true element."""
     from_end = first_true(mask[::-1])
     return None if from_end is None else len(mask) - 1 - from_end
+
+
+def quantile(values: Array, share: float) -> float:
+    """The nearest value. NumPy's own takes many times as long on a few values, and each log needs dozens."""
+    place = round(share * (len(values) - 1))
+    return float(np.partition(values, place)[place])
+
+
+def median(values: Array) -> float:
+    """Of values that are all finite, and quicker than NumPy's for the same reason."""
+    places = ((len(values) - 1) // 2, len(values) // 2)
+    lower, upper = np.partition(values, places)[list(places)]
+    return float(lower + upper) / 2

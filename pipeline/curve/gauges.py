@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pipeline.arrays import Array, Mask
+from pipeline.arrays import Array, Mask, median, quantile
 from pipeline.curve.correction import force_shares
 from pipeline.curve.cyclic.history import slip_sign
 from pipeline.curve.noise import Noise
@@ -149,11 +149,11 @@ def _reading_under_load(values: Array, force: Array) -> float:
     stride = max(1, len(force) // _JUDGED_SAMPLES)
     force, values = force[::-stride], values[::-stride]
     steps = np.diff(values, prepend=values[0])
-    usual = np.quantile(np.abs(steps), 0.9)
+    usual = quantile(np.abs(steps), 0.9)
     if usual > 0:
         values = np.cumsum(np.where(np.abs(steps) > _JUMP_STEPS * usual, 0, steps))
     light = values[force <= max(force.min(), low + 0.2 * (high - low))]
-    return float(np.median(values[force >= low + 0.9 * (high - low)]) - np.median(light))
+    return median(values[force >= low + 0.9 * (high - low)]) - median(light)
 
 
 def _is_clearly_wrong(

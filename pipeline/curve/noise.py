@@ -5,16 +5,18 @@ from functools import cache
 
 import numpy as np
 
-from pipeline.arrays import Array
+from pipeline.arrays import Array, median
 from pipeline.curve.signal import noise_of_bends, resolution, smooth
 
-_JUDGED_SAMPLES = 2000
+_JUDGED_SAMPLES = 1000
 FEW_SAMPLES = 100
 """In a shorter record, corners are too large a share of the samples to be trimmed off."""
 _MEDIAN_BEND = 0.6745 * 6**0.5
 """The median absolute second difference of normal noise, in standard deviations."""
 _HUM_LAGS = (3, 7)
 """Samples. At up to 1 kHz, mains hum shows across one of these, though it looks smooth across one sample."""
+_SAMPLES_PER_LAG = 6000
+"""A record with fewer is sampled too slowly for hum to look smooth."""
 _MOST_HUM = 0.02
 """Of the signal's range. What bends more within a few samples is the test itself."""
 
@@ -36,10 +38,10 @@ def sample_noise(values: Array, clock: Array) -> float:
     if len(values) < 4:
         return 0.0
     if len(values) < FEW_SAMPLES:
-        return float(np.median(np.abs(_bends(values, clock, 1))) / _MEDIAN_BEND)
+        return median(np.abs(_bends(values, clock, 1))) / _MEDIAN_BEND
     noise = noise_of_bends(_bends(values, clock, 1))
     for lag in _HUM_LAGS:
-        if len(values) > lag * _JUDGED_SAMPLES:
+        if len(values) > lag * _SAMPLES_PER_LAG:
             across_lag = noise_of_bends(_bends(values, clock, lag))
             if noise < across_lag < _MOST_HUM * np.ptp(values):
                 noise = across_lag

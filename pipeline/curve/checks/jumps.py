@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.arrays import Array, Indices, first_true
+from pipeline.arrays import Array, Indices, first_true, median
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.limits import JOINING_DOUBT, JUMP_PACE, JUMP_SHARE, UNLOADING_SHARE
@@ -67,10 +67,10 @@ class JumpSearch:
         padded = np.pad(paces, _NEIGHBOURS, mode="reflect")
         around = padded[large[:, None] + np.arange(2 * _NEIGHBOURS + 1)]
         before, after = (
-            np.median(around[:, :_NEIGHBOURS], axis=1),
-            np.median(around[:, -_NEIGHBOURS:], axis=1),
+            np.sort(around[:, :_NEIGHBOURS])[:, _NEIGHBOURS // 2],
+            np.sort(around[:, -_NEIGHBOURS:])[:, _NEIGHBOURS // 2],
         )
-        outward = -1 if np.median(steps_mm) < 0 else 1
+        outward = -1 if median(steps_mm) < 0 else 1
         goes_back = steps_mm[large] * outward < 0
         # A joint does not go back under a steady force at all, so there the usual pace is enough.
         factor = np.where(goes_back, JUMP_PACE / 4, JUMP_PACE)
@@ -177,9 +177,7 @@ def without_blips(gauge: Gauge, course: Course, last: int) -> Array | None:
     """The readings with a line across those that leave and are back within a few samples. None without any."""
     values_mm = gauge.values_mm
     steps_mm = np.diff(values_mm[course.start : last + 1])
-    travel_mm = abs(
-        np.median(values_mm[max(course.start, course.peak - 2 * _LONGEST_BLIP) : course.peak + 1])
-    )
+    travel_mm = abs(median(values_mm[max(course.start, course.peak - 2 * _LONGEST_BLIP) : course.peak + 1]))
     least_mm = max(JUMP_SHARE * travel_mm, 20 * gauge.noise.total + 2.5 * gauge.noise.step)
     large = np.flatnonzero(np.abs(steps_mm) > least_mm)
     mended = None

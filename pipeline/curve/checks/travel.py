@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pipeline.arrays import Array, first_true, last_true
+from pipeline.arrays import Array, first_true, last_true, median
 from pipeline.curve.clock import index_after
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.limits import MISSED_TRAVEL
@@ -98,6 +98,6 @@ def _at_furthest(gauge: Gauge, values: Array, course: Course, last: int) -> _Sta
 
 def _moves_on(gauge: Gauge, standstill: _Standstill) -> bool:
     readings = np.abs(gauge.values_mm[standstill.settled : standstill.last + 1])
-    gained_mm = np.median(readings[-3:]) - readings[0]
+    gained_mm = median(readings[-3:]) - readings[0]
     least_mm = 3 * still_band_mm(gauge.noise, readings[0]) + 2 * MISSED_TRAVEL * readings[0]
     return bool(gained_mm > least_mm)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.arrays import Array, first_true, last_true
+from pipeline.arrays import Array, first_true, last_true, median
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.noise import Noise, Trace
 
@@ -132,7 +132,7 @@ def last_loaded(course: Course, lead_mm: Array, last: int, *, cyclic: bool = Fal
     broken_N = (_BROKEN_SHARE_CYCLIC if cyclic else _BROKEN_SHARE) * f_max_N + 4 * force.noise.fast
     for fall in sudden_falls(course, lead_mm, course.peak, last):
         settled = min(course.settled_after(fall.after), last)
-        remaining_N = np.median(force.raw[fall.after : settled + 1])
+        remaining_N = median(force.raw[fall.after : settled + 1])
         is_gone = min(remaining_N, remaining_N - idle_N) < broken_N
         if is_gone and (settled == last or still_to_come_N[settled] < broken_N):
             return fall.before, True

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.arrays import Array, first_true, last_true
+from pipeline.arrays import Array, first_true, last_true, median
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.noise import Trace
 from pipeline.curve.signal import crossing, value_arriving_at
@@ -80,7 +80,7 @@ def find_hold(clock: Array, force: Trace, start: int, top: int, end: int, base_N
         return Hold(tip, tip, float(force.raw[tip]))
     if can_be_fitted and force.smooth_noise > _QUIET * turn.height_N:
         return _fitted(turn, force, first, left)
-    shortest = max(_SHORTEST_HOLD * np.ptp(time), (max(3, 2 * force.window) - 0.5) * np.median(np.diff(time)))
+    shortest = max(_SHORTEST_HOLD * np.ptp(time), (max(3, 2 * force.window) - 0.5) * median(np.diff(time)))
     ends_level = _slope(time, values, (left + 2 * right) / 3, right) > _DEPARTURE_TILT * turn.fall
     if time[right] - time[left] <= shortest or not ends_level:
         corner = first + _sharpen(turn, force, values, turn.top, 0, len(values) - 1)
@@ -112,14 +112,14 @@ def _turn(clock: Array, force: Trace, start: int, top: int, end: int, base_N: fl
     on_rise, on_fall = rising_through(0.55), falling_through(0.25)
     marks = [on_rise, *map(rising_through, (0.64, 0.73, 0.82))]
     slopes = [_slope(clock, values, earlier, later) for earlier, later in pairwise(marks)]
-    rise = float(np.median(slopes))
+    rise = sorted(slopes)[1]
     for slope, part_end in zip(slopes, marks[1:], strict=True):
         if slope < _PAUSED_SLOPE * rise:
             on_rise = part_end
     fall = _slope(clock, values, falling_through(0.6), on_fall)
     span = slice(int(on_rise), min(end, int(on_fall) + 1) + 1)
     steps = np.diff(clock[span])
-    is_uneven = bool(len(steps) and steps.max() > _UNEVEN * np.median(steps))
+    is_uneven = bool(len(steps) and steps.max() > _UNEVEN * median(steps))
     # Smoothing across uneven samples would round off a whole hold.
     judged_N = force.raw[span] if is_uneven else values[span]
     turn = _Turn(clock[span], judged_N, force.raw[span], top - span.start, rise, fall, height_N, is_uneven)
@@ -194,7 +194,7 @@ def _shot_above_ramp(turn: _Turn, force: Trace, tip: int, least_N: float) -> int
     is_brief = tip - since < 3 * force.window
     near_N, noise_N = (turn.raw_N, force.noise.fast) if is_brief else (turn.smooth_N, force.smooth_noise)
     above_ramp_N = near_N[since : tip + 2] - turn.rise * turn.time[since : tip + 2]
-    on_ramp_N = np.median(above_ramp_N[: max(1, len(above_ramp_N) // 2)])
+    on_ramp_N = median(above_ramp_N[: max(1, len(above_ramp_N) // 2)])
     excess_N = above_ramp_N.max() - on_ramp_N
     if excess_N <= least_N + 5 * noise_N:
         return None

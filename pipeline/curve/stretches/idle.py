@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pipeline.arrays import Array, first_true, last_true
+from pipeline.arrays import Array, first_true, last_true, median
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.gauges import Gauge, leading
 from pipeline.curve.limits import RESTING_N
@@ -96,4 +96,4 @@ def zero_mm(gauge: Gauge, clock: Array, first: int, start: int, peak: int) -> fl
     readings = gauge.values_mm[since : start + 1]
     band_mm = _STILL_MM + 6 * gauge.noise.total + gauge.noise.step
     moved = last_true(np.abs(readings - readings[-1]) > band_mm)
-    return float(np.median(readings if moved is None else readings[moved + 1 :]))
+    return median(readings if moved is None else readings[moved + 1 :])
