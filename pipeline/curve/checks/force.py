@@ -4,6 +4,7 @@ import numpy as np
 
 from pipeline.arrays import Array, first_true, last_true
 from pipeline.curve import limits
+from pipeline.curve.checks.in_cycles import resting_before_cycles
 from pipeline.curve.clock import index_before
 from pipeline.curve.measurement import Measurement
 from pipeline.curve.noise import FEW_SAMPLES
@@ -32,6 +33,8 @@ def starts_loaded(test: Measurement) -> bool:
     if len(idle_N) < _RESTING_SAMPLES:
         return False
     resting_N = abs(np.median(idle_N[len(idle_N) // 2 :]))
+    if test.stretches.cyclic:
+        resting_N = resting_before_cycles(idle_N, test.force.raw[test.stretches.test], test.force.noise.fast)
     # A coarse converter that rests one step off zero shows no load.
     least_N = max(limits.RESTING_SHARE * test.f_max_N, limits.RESTING_N, 1.5 * test.force.noise.step)
     return bool(resting_N > least_N)

@@ -72,7 +72,7 @@ def check_gauges(gauges: list[Gauge], course: Course, last: int, *, fractured: b
 def check_gauges_in_cycles(gauges: list[Gauge], course: Course, last: int) -> CheckedGauges:
     mended, flags, losses = list(gauges), set(), []
     for number, gauge in enumerate(gauges):
-        if (joined_mm := without_jumps(gauge, course)) is not None:
+        if (joined_mm := without_jumps(gauge, course, last)) is not None:
             flags.add("gauge_jump")
             mended[number] = replace(gauge, values_mm=joined_mm)
     for gauge in mended:

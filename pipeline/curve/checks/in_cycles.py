@@ -1,19 +1,25 @@
-"""Spikes and jumps in a cyclic record, where steep changes are the rule."""
+"""Spikes, jumps and a loaded start in a cyclic record, where steep changes are the rule."""
 
 import numpy as np
 
-from pipeline.arrays import Array, Mask
+from pipeline.arrays import Array, Mask, last_true
 from pipeline.curve.cyclic.history import History
 from pipeline.curve.cyclic.turning import find_tips
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.stretches.ending import Course
 
+_LEAVES_REST = 0.5
+"""Of the idle force. If the loading needs longer than the idle time to change by this, there was no rest."""
+_NOISE_RANGE = 4
+"""In standard deviations: from the lowest to the highest of some dozen samples."""
 _NEIGHBOURS = 4
 """Movements on each side, whose largest steps tell how coarsely the force is sampled there."""
 _SPIKE_STEPS = 2.5
 """A spike stands out by this many of those steps."""
 _TIP_SAMPLES, _HIGHEST_TIP = 3, 1.5
 """This near to a turning point, a force of up to this many times any other is the cycle's own tip."""
+_WHOLE_SHARE = 0.5
+"""Of F_max: a joint that is yet to carry this much has not broken."""
 _LEAST_JUMP = 0.1
 """Of the gauge's range so far."""
 _JUMP_STEPS = 10
@@ -23,6 +29,15 @@ _SETTLING = 2
 """Samples next to a jump that may belong to it."""
 _CALM_FORCE = 0.03
 """Of F_max. If the force changes by this much more than it does next, it is the joint that jumped."""
+
+
+def resting_before_cycles(idle_N: Array, cycles_N: Array, noise_N: float) -> float:
+    """The force that the joint surely rested at, or 0. The first cycle is so small that its start may pass for rest."""
+    resting_N = min(abs(float(np.median(half_N))) for half_N in np.array_split(idle_N, 2))
+    change_N = np.ptp(cycles_N[: len(idle_N) + 1]) - _NOISE_RANGE * noise_N
+    if change_N < _LEAVES_REST * resting_N:
+        return 0.0
+    return max(0.0, resting_N - noise_N)
 
 
 def spikes_among_cycles(force_N: Array, slip_mm: Array, found: Mask, suspects: Mask) -> Mask:
@@ -43,12 +58,10 @@ def spikes_among_cycles(force_N: Array, slip_mm: Array, found: Mask, suspects: M
     edges = np.flatnonzero(np.diff(candidates, prepend=False, append=False))
     for first, stop in edges.reshape(-1, 2):
         own = int(np.searchsorted(starts, first, side="right")) - 1
-        others_N = np.concatenate(
-            [largest_N[max(0, own - _NEIGHBOURS) : own], largest_N[own + 1 : own + 1 + _NEIGHBOURS]]
-        )
+        usual_N = _usual_step(largest_N, own)
         sides_N = force_N[[first - 1, stop]]
         height_N = np.abs(force_N[first:stop, None] - sides_N).min(axis=1).max()
-        is_usual = height_N < _SPIKE_STEPS * np.median(others_N) if others_N.size else not found[first]
+        is_usual = not found[first] if usual_N is None else height_N < _SPIKE_STEPS * usual_N
         to_tip = np.abs(starts[own : own + 2] - first).min()
         is_tip = to_tip <= _TIP_SAMPLES and np.abs(force_N[first:stop]).max() <= highest_tip_N
         if is_usual or is_tip or height_N < np.ptp(sides_N):
@@ -56,10 +69,17 @@ def spikes_among_cycles(force_N: Array, slip_mm: Array, found: Mask, suspects: M
     return spikes
 
 
-def without_jumps(gauge: Gauge, course: Course) -> Array | None:
-    """Its readings joined up, if it was knocked or set back before the peak. After it, a broken joint rattles."""
+def _usual_step(largest_N: Array, own: int) -> float | None:
+    """Of the movements before or after this one, whichever are the coarser: the joint may break in between."""
+    before_N, after_N = largest_N[max(0, own - _NEIGHBOURS) : own], largest_N[own + 1 : own + 1 + _NEIGHBOURS]
+    return max((float(np.median(side_N)) for side_N in (before_N, after_N) if side_N.size), default=None)
+
+
+def without_jumps(gauge: Gauge, course: Course, end: int) -> Array | None:
+    """Its readings joined up, if it was knocked or set back while the joint was whole. A broken one rattles."""
     values_mm = gauge.values_mm
-    steps_mm = np.diff(values_mm[: course.peak + 1])
+    whole = last_true(np.abs(course.force.raw[: end + 1]) > _WHOLE_SHARE * course.f_max_N) or course.peak
+    steps_mm = np.diff(values_mm[: whole + 1])
     range_mm = (np.maximum.accumulate(values_mm) - np.minimum.accumulate(values_mm))[: len(steps_mm)]
     least_mm = np.maximum(_LEAST_JUMP * range_mm, _JUMP_STEPS * np.median(np.abs(steps_mm)))
     offsets_mm = np.zeros(len(values_mm))

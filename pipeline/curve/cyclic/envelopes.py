@@ -15,6 +15,10 @@ PUSH_FACTOR = 2
 """A final push goes this many times as far as any other excursion in its direction, or never comes back."""
 _COMES_BACK_SHARE = 0.5
 """Of its amplitude. An unloading after the last excursion takes back less."""
+_UNLOADED_SHARE = 0.05
+"""Of F_max."""
+_FREE_RETURN, _RETURN_WIDTHS = 0.1, 6
+"""Of its amplitude, and of the slip's noise: once unloaded, a joint creeps back by less."""
 _ALIKE_SHARE = 0.5
 """Both directions have loaded the joint alike if the lesser has this share of the other's force and slip."""
 _MOST_PUSH_POINTS = 2000
@@ -82,10 +86,22 @@ def _first_envelope(history: History, own: list[Excursion]) -> list[int]:
 
 def _is_final_push(history: History, last: Excursion, own: list[Excursion]) -> bool:
     others_mm = [each.amplitude_mm for each in own if each is not last]
-    if last.amplitude_mm >= PUSH_FACTOR * max(others_mm, default=0.0) or not last.turned:
+    if last.amplitude_mm >= PUSH_FACTOR * max(others_mm, default=0.0):
         return True
-    lowest_after_mm = (last.sign * history.slip_mm[last.tip :]).min()
-    return last is own[-1] and bool(lowest_after_mm > _COMES_BACK_SHARE * last.amplitude_mm)
+    return last is own[-1] and not _comes_back(history, last)
+
+
+def _comes_back(history: History, last: Excursion) -> bool:
+    """The machine does more than unload the joint. The record may end anywhere on that way back."""
+    slip_mm, force_N = last.sign * history.slip_mm[last.tip :], last.sign * history.force_N[last.tip :]
+    if slip_mm.min() <= _COMES_BACK_SHARE * last.amplitude_mm:
+        return True
+    unloaded = first_true(force_N <= _UNLOADED_SHARE * np.abs(history.force_N).max())
+    if unloaded is None:
+        return False
+    least_mm = max(_FREE_RETURN * last.amplitude_mm, _RETURN_WIDTHS * history.slip_noise_mm)
+    # A joint that breaks springs back in the same instant, which is over once the force is gone.
+    return bool(slip_mm[unloaded] - slip_mm[unloaded:].min() > least_mm)
 
 
 def _thinned(samples: Indices, force_N: Array) -> Indices:

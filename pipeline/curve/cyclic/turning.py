@@ -6,14 +6,15 @@ import numpy as np
 
 from pipeline.arrays import Array, Indices
 from pipeline.curve.cyclic.history import History
+from pipeline.curve.limits import UNLOADING_SHARE
 from pipeline.curve.signal import smooth
 
 _NOISE_WIDTHS = 6
 """In standard deviations: a way back of the slip, or a change of the force, that noise does not explain."""
 _LEAST_WAY_BACK = 0.01
 """Of the slip's range so far. Less is a gauge that settles."""
-_UNLOADING_SHARE = 1 / 3
-"""Of the force at the turning point: by this much it falls in an unloading."""
+_LOADED_SHARE = 1 / 3
+"""Of the highest force: under less, a joint neither cracks nor fails."""
 _LEAST_FORCE_CHANGE = 0.02
 """Of the record's highest force. Less happens while a specimen is being mounted."""
 _WEAK_FORCE_CHANGE = 0.1
@@ -115,29 +116,42 @@ class _Search:
         range_mm = self.range_so_far_mm[tip]
         if way_mm <= max(self.least_way_mm, _LEAST_WAY_BACK * range_mm):
             return False
-        change_N = sign * (self.force_N[end] - self.force_N[tip])
-        unloads = change_N > max(self.least_change_N, _UNLOADING_SHARE * abs(self.force_N[tip]))
-        highest_N = self.highest_so_far_N[tip]
-        weak_N = _WEAK_FORCE_CHANGE * highest_N
-        is_loaded = -sign * self.force_N[tip] > _UNLOADING_SHARE * highest_N
-        is_long = way_mm > max(_LONG_WAY_BACK * range_mm, 2 * self.least_way_mm)
-        if is_long and unloads and change_N > _RELEASED_SHARE * highest_N:
+        if way_mm > max(_LONG_WAY_BACK * range_mm, 2 * self.least_way_mm):
+            return self._confirms_long_way(start, tip, end, sign)
+        return self._confirms_short_way(start, tip, end, sign)
+
+    def _confirms_long_way(self, start: int, tip: int, end: int, sign: int) -> bool:
+        # The joint may break on the way, so that the force at its end is that at its start.
+        change_N = float((sign * (self.force_N[tip + 1 : end + 1] - self.force_N[tip])).max())
+        unloads = self._unloads(tip, change_N)
+        if unloads and change_N > _RELEASED_SHARE * self.highest_so_far_N[tip]:
             return True
-        if self._is_quick(start, tip, end):
+        if not unloads and not self._moves_freely(start, tip, end, sign):
             return False
-        last = end + self.window // 2
-        moves_freely = (
-            highest_N > _UNLOADING_SHARE * self.highest_so_far_N[-1]
-            and change_N > -weak_N
-            and way_mm > _FREE_WAY_BACK * range_mm
+        leaps = _is_sudden(self.history.slip_mm, start, tip, end + self.window // 2)
+        return not leaps and not self._is_quick(start, tip, end)
+
+    def _confirms_short_way(self, start: int, tip: int, end: int, sign: int) -> bool:
+        change_N = sign * (self.force_N[end] - self.force_N[tip])
+        highest_N = self.highest_so_far_N[tip]
+        if not self._unloads(tip, change_N) or change_N < _WEAK_FORCE_CHANGE * highest_N:
+            return False
+        is_loaded = -sign * self.force_N[tip] > _LOADED_SHARE * highest_N
+        cracks = is_loaded and _is_sudden(self.history.force_N, start, tip, end + self.window // 2)
+        return not cracks and not self._is_quick(start, tip, end)
+
+    def _unloads(self, tip: int, change_N: float) -> bool:
+        return bool(change_N > max(self.least_change_N, UNLOADING_SHARE * abs(self.force_N[tip])))
+
+    def _moves_freely(self, start: int, tip: int, end: int, sign: int) -> bool:
+        """The machine drives a joint that has failed, and the force does not answer."""
+        highest_N = self.highest_so_far_N[tip]
+        return bool(
+            highest_N > _LOADED_SHARE * self.highest_so_far_N[-1]
+            and sign * (self.force_N[end] - self.force_N[tip]) > -_WEAK_FORCE_CHANGE * highest_N
+            and sign * (self.slip_mm[end] - self.slip_mm[tip]) > _FREE_WAY_BACK * self.range_so_far_mm[tip]
             and end - tip > _FREE_DURATION * (tip - start)
         )
-        if is_long and (unloads or moves_freely):
-            return not _is_sudden(self.history.slip_mm, start, tip, last)
-        if not unloads or change_N < weak_N:
-            return False
-        # Only a loaded joint can crack.
-        return not (is_loaded and _is_sudden(self.history.force_N, start, tip, last))
 
     def _is_quick(self, start: int, tip: int, end: int) -> bool:
         """For a far longer time before the tip, the slip's mean was already within this way back."""
