@@ -145,6 +145,9 @@ def _record(table: Table, roles: Roles, settings: Channels, *, beside_others: bo
     if incomplete.any():
         lines = [table.line_indices[index] for index in np.flatnonzero(incomplete)]
         notes.append(f"{len(lines)} row(s) lack a readable value, at {name_lines(lines)}.")
+    if timing.time and (untimed := usable & ~np.isfinite(timing.time.values)).any():
+        lines = [table.line_indices[index] for index in np.flatnonzero(untimed)]
+        notes.append(f"{len(lines)} row(s) lack a readable time, at {name_lines(lines)}.")
     layout = {
         "encoding": table.encoding,
         "separator": _SEPARATOR_NAMES.get(table.separator, table.separator),

@@ -9,16 +9,17 @@ from pipeline.logs.specimens import holds_curve
 from pipeline.logs.table.decoding import to_utf8
 from pipeline.logs.table.text_table import LogColumn, Table, read_table
 from pipeline.logs.words import names_results
-from pipeline.logs.workbook import is_workbook, sheet_texts
+from pipeline.logs.workbook import is_markup, is_workbook, sheet_texts
 from pipeline.settings import Channels
 
 WORKBOOK = "workbook"
 """Stands in place of a text file's separator."""
+HIDDEN_CURVES = "These sheets hold a curve, but are hidden and so not read:"
 _ID_HEADER = re.compile(rb'(?im)(^|[\t;,])"? ?(specimen|test)_id ?"?([\t;,]|\r?$)')
 _OUR_COLUMN = re.compile(
-    rb"(?i)\b(series?|exclude|ausschluss|rohdichte|density|holzfeuchte|moisture|d_mm|l_e_mm|gamma_deg|rho_12|f_max_N)"
+    rb"(?i)\b(series?|exclu[dr]e|ausschluss|rohdichte|density|holzfeuchte|moisture|d_mm|l_e_mm|gamma_deg|rho_12|f_max_N)"
 )
-_ID_WORD = re.compile(r"(?i)specimen|probe|prüfkörper".encode())
+_ID_WORD = re.compile(r"(?i)specimen|probe|prüfkörper|prouvette|試験体".encode())
 _HEAD_BYTES = 8192
 
 
@@ -29,6 +30,10 @@ def read_tables(content: bytes, channels: Channels, code_page: str | None) -> di
     try:
         table = read_table(content, code_page=code_page, decimal=channels.decimal)
     except LogError as error:
+        if error.cause == "no_curve" and is_markup(content):
+            raise LogError(
+                "It is HTML or XML, whatever its ending says. Open it in a spreadsheet program, and save it as .xlsx."
+            ) from None
         if error.cause == "no_curve" and _describes_tests(to_utf8(content + b"\n\n.", code_page)[0]):
             raise _misplaced_table() from None
         raise
@@ -59,7 +64,9 @@ def _without_result_names(table: Table) -> Table:
 
 
 def _workbook_tables(content: bytes, channels: Channels) -> dict[str, Table]:
-    texts = sheet_texts(content, channels.decimal)
+    texts, hidden = sheet_texts(content, channels.decimal)
+    unseen = [name for name, text in texts.items() if name in hidden and _has_curve(text, channels)]
+    texts = {name: text for name, text in texts.items() if name not in hidden}
     tables = {}
     for name, text in texts.items():
         try:
@@ -71,15 +78,27 @@ def _workbook_tables(content: bytes, channels: Channels) -> dict[str, Table]:
         if holds_curve(table, channels):
             tables[name] = replace(table, separator=WORKBOOK)
     if not tables:
+        if unseen:
+            raise LogError(f"{HIDDEN_CURVES} {', '.join(unseen)}. Show them, and save it again.")
         if any(map(_describes_tests, texts.values())):
             raise _misplaced_table()
         raise LogError(
             "No sheet of it holds a curve, with a force and a displacement in at least 10 rows.",
             cause="no_curve",
         )
+    first = next(iter(tables.values()))
     if others := [name for name in texts if name not in tables]:
-        next(iter(tables.values())).notes.append(f"These sheets hold no curve: {', '.join(others)}.")
-    return tables if len(tables) > 1 else {"": next(iter(tables.values()))}
+        first.notes.append(f"These sheets hold no curve: {', '.join(others)}.")
+    if unseen:
+        first.notes.append(f"{HIDDEN_CURVES} {', '.join(unseen)}.")
+    return tables if len(tables) > 1 else {"": first}
+
+
+def _has_curve(text: bytes, channels: Channels) -> bool:
+    try:
+        return holds_curve(read_table(text, decimal=channels.decimal), channels)
+    except LogError:
+        return False
 
 
 def in_sheet(name: str, error: LogError) -> LogError:

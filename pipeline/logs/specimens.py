@@ -1,7 +1,8 @@
 """How many tests a table holds: none, one, several side by side, or several below each other."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -19,6 +20,9 @@ from pipeline.settings import Channels
 
 MIN_ROWS = 10
 _NO_RUNNING_TIME = re.compile(r"delta|step|interval|cycle|zyklus|schritt|segment|remain|rest")
+_SPECIMEN_LABEL = re.compile(
+    r"(?i)(?<![^\W_])(probe|prüfkörper|pk|versuch|specimen|sample|test|[ée]prouvette|essai|試験体|no\.?)[ _-]?\d+"
+)
 _OUT_OF_ORDER = 0.1
 """A clock that starts again with each step of the programme falls back in fewer of its rows than this."""
 _JUMP = 0.3
@@ -79,6 +83,8 @@ def _runs_like_a_load(values: Array) -> bool:
 
 def side_by_side(columns: list[LogColumn], channels: Channels) -> dict[str, list[LogColumn]]:
     """The columns of each specimen. Specimens repeat the names of their load and their slip."""
+    if not (channels.force or channels.force_sum):
+        columns = _with_titles_from_names(columns)
     if len({column.name for column in columns}) == len(columns):
         return {"": columns}
     present = [column for column in columns if column.name or not is_dead(column.values)]
@@ -103,6 +109,26 @@ def side_by_side(columns: list[LogColumn], channels: Channels) -> dict[str, list
         if not all(is_dead(column.values) for column in group)
     }
     return filled or {"": columns}
+
+
+def _with_titles_from_names(columns: list[LogColumn]) -> list[LogColumn]:
+    """`Probe 1 Kraft` as `Kraft` under the title `Probe 1`, if each such title has a test of its own."""
+    titled = []
+    by_title: dict[str, list[LogColumn]] = defaultdict(list)
+    for column in columns:
+        if label := _SPECIMEN_LABEL.search(column.name):
+            rest = column.name[: label.start()] + column.name[label.end() :]
+            column = replace(column, name=" ".join(rest.strip(" _-:").split()), title=label[0])
+            by_title[column.title].append(column)
+        titled.append(column)
+    forms = {tuple((column.name, column.unit) for column in group) for group in by_title.values()}
+    if (
+        len(by_title) > 1
+        and len(forms) == 1
+        and all(_is_a_test(group, Channels()) for group in by_title.values())
+    ):
+        return titled
+    return columns
 
 
 def _is_a_test(group: list[LogColumn], channels: Channels) -> bool:

@@ -22,7 +22,9 @@ ELONGATION = re.compile(r"dehn|strain|elong|allong|langenand")
 ACROSS = re.compile(
     r"quer(?!haupt)|tra?n?svers|\bcross\b(?! head)|\bperp|uplift|abheb|opening|offnung|\bgap\b|spalt|klaff|"
     r"out of plane|seitlich|sideways|\bcrack|\briss|\btilt|\bkipp|support|auflager|"
-    r"width|breite|thick|dicke|diamet|durchmess|поперечн|横向|横方向"
+    r"width|breite|thick|dicke|diamet|durchmess|поперечн|横向|横方向|"
+    r"senkrecht z|rechtwinkl|orthogon|\bradial|\bside ?sway|hors plan|soulev|ouverture|ecartement|\bappui|fissur|"
+    r"largeur|epaisseur|面外|直交|直角|横変位|浮き?上|開き|支点"
 )
 """A gauge that may well measure something other than the slip."""
 LEVEL = re.compile(r"horizont|waagr?e?recht")
@@ -30,6 +32,19 @@ LEVEL = re.compile(r"horizont|waagr?e?recht")
 SIDE = re.compile(
     r"\b(north|south|east|west|left|right|front|back|rear|top|bottom|nord|sud|ost|links|rechts|li|re|"
     r"vorne?|hinten|oben|unten|gauche|droite?|[lrab]|\d+)\b|左|右"
+)
+_OPPOSITE_SIDES = (
+    ("north", "south"),
+    ("east", "west"),
+    ("left", "right"),
+    ("front", "back"),
+    ("front", "rear"),
+    ("nord", "sud"),
+    ("links", "rechts"),
+    ("vorn", "hinten"),
+    ("vorne", "hinten"),
+    ("gauche", "droite"),
+    ("avant", "arriere"),
 )
 OF_ROLE = {
     "time": re.compile(r"time|zeit|temps|tiempo|tempo\b|^t( \d+)?$|время|時間|时间"),
@@ -61,6 +76,14 @@ def words(name: str) -> str:
 def stem_of(name: str) -> str:
     """What the names of twins share."""
     return " ".join(SIDE.sub("", words(name)).split())
+
+
+def face_each_other(first: str, second: str) -> bool:
+    one, other = set(words(first).split()), set(words(second).split())
+    return any(
+        (side in one and opposite in other) or (side in other and opposite in one)
+        for side, opposite in _OPPOSITE_SIDES
+    )
 
 
 def roles_named(name: str) -> list[str]:

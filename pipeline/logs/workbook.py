@@ -13,6 +13,7 @@ from pipeline.logs.table.dialect import too_many_columns
 
 _ZIP = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_MARKUP = re.compile(rb"(?is)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)")
 _MAX_CELLS = 30_000_000
 """A sheet is unpacked as a full rectangle, so one stray cell far out could take all memory."""
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
@@ -25,17 +26,24 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheet_texts(content: bytes, decimal: str | None) -> dict[str, bytes]:
-    """The visible sheets that hold anything, by name. A line's number is its row's."""
+def is_markup(content: bytes) -> bool:
+    """Other machines give that ending to a table in HTML or XML."""
+    return bool(_MARKUP.match(content))
+
+
+def sheet_texts(content: bytes, decimal: str | None) -> tuple[dict[str, bytes], set[str]]:
+    """The sheets that hold anything, by name, and the names of the hidden ones. A line's number is its row's."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    texts = {}
+    texts, hidden = {}, set()
     try:
         if content.startswith(_ZIP):
             refuse_oversize(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for sheet in book.sheets_metadata:
-            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible:
+            if sheet.typ == SheetTypeEnum.WorkSheet:
+                if sheet.visible != SheetVisibleEnum.Visible:
+                    hidden.add(sheet.name.strip())
                 rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
                 if rows:
                     texts[sheet.name.strip()] = _as_text(rows, decimal or ".")
@@ -46,7 +54,7 @@ def sheet_texts(content: bytes, decimal: str | None) -> dict[str, bytes]:
             f"It is not a readable workbook ({error}). Save it again as .xlsx without a password, or "
             "export it as text."
         ) from None
-    return texts
+    return texts, hidden
 
 
 def sheet_names(path: Path) -> list[str]:

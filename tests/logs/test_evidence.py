@@ -111,6 +111,25 @@ READ = {
         [*TIME[::2], *GAP[:18]],
         [*SLIP[::2], *GAP[:18]],
     ),
+    "clocks called x": text(
+        ["X_Value", "F [kN]", "X_Value", "w [mm]"], [*TIME, *GAP[1:]], [*FORCE_KN, *GAP[1:]], FINE, FINE_SLIP
+    ),
+    "a second clock without its unit": text(
+        ["Zeit 1 [s]", "F [kN]", "Zeit 2", "w [mm]"],
+        [*TIME, *GAP[1:]],
+        [*FORCE_KN, *GAP[1:]],
+        FINE,
+        FINE_SLIP,
+    ),
+    "a row for each reading": text(
+        HEADER, TIME.repeat(2), np.column_stack([FORCE_KN, GAP]).ravel(), np.column_stack([GAP, SLIP]).ravel()
+    ),
+    "a stamp is no second clock": text(
+        ["Zeit [s]", "F [kN]", "Zeit", "w [mm]"], TIME, FORCE_KN, 1000 * TIME, SLIP
+    ),
+    "the computer's clock": text(
+        ["Zeit PC [s]", "F [kN]", "Zeit [s]", "w [mm]"], TIME + 3, FORCE_KN, TIME, SLIP
+    ),
     "end-of-file mark": log() + "\x1a",
     "end-of-file mark as a cell": log() + "\x1a\t\t\n",
     "bare separators": log().replace("\n9.0", "\n\t\t\n9.0") + "\t\t\n\t\t",
@@ -181,7 +200,7 @@ ASKED = {
     "two units": (text([["Kraft [kN]", "Weg [mm]"], ["N", "mm"]], FORCE_KN, SLIP), "both kN and N"),
     "factor before": (text(["F [kN]", "Weg x100 [mm]"], FORCE_KN, SLIP), "factor"),
     "factor after": (text(["F [N] x 10^3", "Weg [mm]"], FORCE_KN, SLIP), "factor"),
-    "factor inside": (text(["F [kN]", "Weg [0.01 mm]"], FORCE_KN, SLIP), "no unit"),
+    "factor inside": (text(["F [kN]", "Weg [0.01 mm]"], FORCE_KN, SLIP), "factor"),
     "factor without brackets": (text(["F [kN]", "Weg 0,01 mm"], FORCE_KN, SLIP), "in doubt"),
     "power of ten": (text(["F [kN]", "Weg 10^-3 mm"], FORCE_KN, SLIP), "in doubt"),
     "metres that are mm": (text(["F [kN]", "Weg [m]"], FORCE_KN, SLIP), "would span"),
@@ -212,6 +231,25 @@ ASKED = {
         text(["F [kN]", "Stroke [mm]", "lateral [mm]"], FORCE_KN, SLIP, SLIP / 20),
         "hardly moves",
     ),
+    "out of plane": (
+        text(["F [kN]", "ストローク [mm]", "変位計 面外 [mm]"], FORCE_KN, SLIP, SLIP / 2),
+        "other than",
+    ),
+    "a side effect under a gauge's name": (
+        text(["F [kN]", "Position [mm]", "LVDT 2 [mm]"], FORCE_KN, SLIP, SLIP / 20),
+        "hardly moves",
+    ),
+    "one twin has the telling name": (
+        text(["F [kN]", "LVDT vorne [mm]", "hinten [mm]"], FORCE_KN, 0.8 * SLIP, 1.2 * SLIP),
+        "twins",
+    ),
+    "noise alone": (text(HEADER[1:], FORCE_KN, NOISE / 500), "only noise"),
+    "settings with units above": (
+        "Vorkraft\t10\tN\nGeschwindigkeit\t2\tmm/min\n"
+        + text(["Zeit", "Kraft", "Weg"], TIME, FORCE_KN, SLIP),
+        "no unit for Kraft, Weg",
+    ),
+    "a web page": ("<html><table><tr><td>F</td><td>w</td></tr></table></html>", "HTML"),
     "drifting gauge": (
         text(["F [kN]", "Crosshead [mm]", "Extensometer [mm]"], FORCE_KN, SLIP, TIME / 1000),
         "hardly moves",
@@ -305,6 +343,52 @@ def test_a_mark_for_no_value(mark, count):
     )
 
 
+@pytest.mark.parametrize("header", [["F [kN]", "w [0,01 mm]"], [["F", "w"], ["kN", "10^-2 mm"]]])
+def test_a_scaled_unit_is_asked_for_with_its_factor(header):
+    content = text(header, FORCE_KN, 100 * SLIP)
+    settings = {"displacement": 2}
+    ((key, factor),) = block_of(asked(content, **settings))["scale"].items()
+    assert factor == "?"
+    assert_right(read(content, **settings, units={key: "mm"}, scale={key: 0.01}))
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("Weg 1/100 mm", {"scale": {"2": 0.01}}),
+        ("Weg [1/100 mm]", {"units": {"2": "mm"}, "scale": {"2": 0.01}}),
+        ("Weg [1/100 mm]", {"units": {"2": "m"}, "scale": {"2": 0.00001}}),
+        ("Weg [1/100 mm]", {"scale": {"2": 1}}),
+        ("Weg x100 [mm]", {"scale": {"2": 0.01}}),
+        ("WA 20 mm", {"scale": {"2": 0.01}}),
+    ],
+)
+def test_a_factor_in_the_header_and_in_the_settings_counts_once(name, settings):
+    assert_right(read(text(["F [kN]", name], FORCE_KN, 100 * SLIP), **settings))
+
+
+def test_load_cells_of_opposite_signs_do_not_cancel():
+    content = text(["F1 [kN]", "F2 [kN]", "w [mm]"], 0.4 * FORCE_KN, -0.6 * FORCE_KN, SLIP)
+    assert 'scale = { "F2 [kN]" = -1 }' in asked(content, force_sum=["F1", "F2"])
+    assert_right(read(content, force_sum=["F1", "F2"], scale={"F2 [kN]": -1}))
+
+
+def test_noise_that_is_named_still_gives_the_force():
+    assert read(text(HEADER[1:], FORCE_KN, NOISE / 500), displacement="Weg").mean("force").max() == 10000
+
+
+def test_an_unreadable_time_is_named():
+    assert "lack a readable time, at line 10" in read(log().replace("\n4.00000", "\n###")).notes[0]
+
+
+def test_specimens_that_are_named_in_their_columns():
+    header = ["Probe 1 Kraft [kN]", "Probe 1 Weg [mm]", "Probe 2 Kraft [kN]", "Probe 2 Weg [mm]"]
+    content = text(header, FORCE_KN, SLIP, 2 * FORCE_KN, SLIP)
+    records = read_records(content.encode(), Channels())
+    assert {each.name: each.mean("force").max() for each in records} == {"Probe 1": 10000, "Probe 2": 20000}
+    assert_right(read(content, force="Probe 1 Kraft", displacement="Probe 1 Weg"))
+
+
 def test_a_peak_of_9999_is_a_peak():
     assert (
         read(text(["F [N]", "w [mm]"], np.minimum(1000 * FORCE_KN, 9999), SLIP)).mean("force").max() == 9999
@@ -345,8 +429,12 @@ def test_six_gauges_are_offered_as_twins_beside_their_roles():
             text(["F1 [kN]", "F2 [kN]", "F3 [kN]", "w [mm]"], 0.6 * FORCE_KN, FORCE_KN, 0.4 * FORCE_KN, SLIP),
             {"force": "F2 [kN]", "displacement": "w [mm]"},
         ),
+        (
+            text(["F1 [kN]", "w1 [mm]", "F2 [kN]", "w2 [mm]"], FORCE_KN, SLIP, 1.1 * FORCE_KN, SLIP),
+            {"force": "?", "displacement": "?"},
+        ),
     ],
-    ids=["no header", "no twins", "two cells", "a total"],
+    ids=["no header", "no twins", "two cells", "a total", "perhaps two specimens"],
 )
 def test_the_block_holds_no_guess(content, block):
     assert block_of(asked(content)) == block

@@ -1,13 +1,15 @@
 """The units and factors of [channels], and whether a unit fits its numbers."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from pipeline.errors import LogError
 from pipeline.logs.channels.lookup import DIMENSIONS, find_columns, list_columns
+from pipeline.logs.table.stated_units import GIVES_A_RANGE, HOLDS_A_FACTOR
 from pipeline.logs.table.text_table import LogColumn
-from pipeline.logs.table.units import Unit, parse_unit
+from pipeline.logs.table.units import Unit, parse_unit, split_name
 from pipeline.settings import Channels
 
 _MOST_BELIEVABLE = {"force": (5e6, "N"), "length": (2000.0, "mm")}
@@ -44,6 +46,8 @@ def calibrated(columns: list[LogColumn], channels: Channels) -> list[LogColumn]:
     """The columns with the settings' units and factors."""
     factors = scale_factors(columns, channels)
     changed = {column.number: column for column in columns}
+    for number, factor in factors.items():
+        changed[number] = _scaled(changed[number], factor)
     for key in sorted(channels.units, key=lambda key: key not in DIMENSIONS):
         text = channels.units[key]
         if not (unit := parse_unit(text)):
@@ -52,20 +56,37 @@ def calibrated(columns: list[LogColumn], channels: Channels) -> list[LogColumn]:
                 cause="settings",
             )
         for column in columns_meant(columns, key, channels):
-            changed[column.number] = _with_unit(column, unit, key, is_scaled=column.number in factors)
-    for number, factor in factors.items():
-        changed[number] = replace(changed[number], values=changed[number].values * factor)
+            with_unit = _with_unit(column, unit, key, factors.get(column.number))
+            changed[column.number] = replace(with_unit, values=changed[column.number].values)
     return list(changed.values())
 
 
-def _with_unit(column: LogColumn, unit: Unit, key: str, *, is_scaled: bool) -> LogColumn:
+def _scaled(column: LogColumn, factor: float) -> LogColumn:
+    """A factor in the settings answers the one in the header, so that only the bare unit is left."""
+    column = replace(column, values=column.values * factor)
+    if column.unit and _replaces_fraction(column.unit, factor):
+        return replace(column, unit=column.unit.whole)
+    is_answered = column.doubt in (HOLDS_A_FACTOR, GIVES_A_RANGE) and abs(factor) != 1
+    if is_answered and not column.unit and (written := split_name(column.name)[1]):
+        return replace(column, unit=written, doubt="")
+    return column
+
+
+def _replaces_fraction(unit: Unit, factor: float | None) -> bool:
+    """For 1/100 mm, a factor nearer to 0.01 than to 1 converts the unit, and does not calibrate the gauge."""
+    if unit.whole is None or factor is None:
+        return False
+    return abs(factor) < math.sqrt(unit.factor / unit.whole.factor)
+
+
+def _with_unit(column: LogColumn, unit: Unit, key: str, factor: float | None) -> LogColumn:
     stated = column.unit
-    if stated is None:
+    if stated is None or _replaces_fraction(stated, factor):
         return replace(column, unit=unit, doubt="")
     if stated.dimension == "other":
         # Volts stay volts until a factor is given, and are then asked about. A kilogram weighs a kgf.
         is_weight = (stated.symbol, unit.symbol) in (("kg", "kgf"), ("g", "gf"))
-        return replace(column, unit=unit) if is_scaled or is_weight else column
+        return replace(column, unit=unit) if factor is not None or is_weight else column
     if stated == unit:
         return column
     if unbelievable(column) and stated.dimension == unit.dimension:

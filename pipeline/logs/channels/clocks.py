@@ -1,5 +1,6 @@
 """The log's time, and channels that were sampled by clocks of their own."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,10 +12,14 @@ from pipeline.logs.channels.lookup import find_columns
 from pipeline.logs.channels.roles import Roles
 from pipeline.logs.channels.signals import is_dead
 from pipeline.logs.table.text_table import LogColumn
-from pipeline.logs.words import OF_ROLE, words
+from pipeline.logs.words import OF_ROLE, stem_of, words
 from pipeline.settings import Channels
 
-_OTHER_ORIGINS = {"running", "elapsed", "total", "absolute", "relative", "test", "step", "system"}
+_OTHER_ORIGINS = {"running", "elapsed", "total", "absolute", "relative", "test", "step", "system", "pc"}
+_X_AXIS = re.compile(r"x (values?|werte?|axis|achse)( \d+)?")
+"""Programs that save each channel as x and y call its clock so."""
+_FEW_ROWS = 5
+"""So many may be damaged, without a channel being shorter."""
 _LEAST_OVERLAP = 0.5
 """Clocks that share less of the force's time than this did not start together."""
 
@@ -39,10 +44,33 @@ def find_timing(roles: Roles, channels: Channels) -> Timing:
     columns = roles.file_columns
     named = find_columns(columns, channels.time) if channels.time is not None else []
     time = _first_rising(time_columns([*named, *columns]), named)
-    if channels.time is None or any(time is other for other in named):
+    notes = []
+    if channels.time is not None and not any(time is other for other in named):
+        notes.append(
+            f"The time column '{channels.time}' is absent, has no unit or does not rise; it is not used."
+        )
+    timing = _by_turns(roles, time) if time else Timing(None)
+    return replace(timing, notes=notes + timing.notes)
+
+
+def _by_turns(roles: Roles, time: LogColumn) -> Timing:
+    """Some loggers give each reading a row of its own, so that no row has both the force and a gauge."""
+    has_force = np.isfinite(roles.loads[0].values)
+    if has_force.all():
         return Timing(time)
-    note = f"The time column '{channels.time}' is absent, has no unit or does not rise; it is not used."
-    return Timing(time, [note])
+    resampled, in_time = {}, has_force
+    for gauge in roles.gauges:
+        is_read = np.isfinite(gauge.values)
+        if not is_dead(gauge.values) and not (is_read & has_force).any():
+            clock = replace(time, values=np.where(is_read, time.values, np.nan))
+            resampled[gauge.number] = _on_clock(gauge, clock, time)
+            in_time = in_time & np.isfinite(resampled[gauge.number].values)
+    return Timing(time, [_paired_note(resampled)], resampled, in_time) if resampled else Timing(time)
+
+
+def _paired_note(resampled: dict[int, LogColumn]) -> str:
+    names = ", ".join(column.label for column in resampled.values())
+    return f"These channels have their own clocks, and are paired with the force by time: {names}."
 
 
 def _steps(column: LogColumn) -> Array:
@@ -65,9 +93,7 @@ def _first_rising(times: list[LogColumn], named: list[LogColumn]) -> LogColumn |
 def _by_own_clocks(roles: Roles) -> Timing | None:
     """None where the rows pair the channels, as they do in most logs."""
     columns = roles.file_columns
-    clocks = time_columns(columns)
-    if len(clocks) < 2:
-        clocks = [each for each in columns if not each.unit and OF_ROLE["time"].search(words(each.name))]
+    clocks = _possible_clocks(columns)
     if len(clocks) < 2:
         return None
     clocks = [_without_padding(clock) for clock in clocks]
@@ -84,9 +110,31 @@ def _by_own_clocks(roles: Roles) -> Timing | None:
             in_time &= time_s >= np.nanmin(converted(clock))
     if not resampled:
         return None
-    names = ", ".join(column.label for column in resampled.values())
-    note = f"These channels have their own clocks, and are paired with the force by time: {names}."
-    return Timing(main if main.unit else None, [note], resampled, in_time)
+    return Timing(main if main.unit else None, [_paired_note(resampled)], resampled, in_time)
+
+
+def _possible_clocks(columns: list[LogColumn]) -> list[LogColumn]:
+    stated = time_columns(columns)
+    if len(stated) > 1:
+        return stated
+    unstated = [each for each in columns if not each.unit and _names_a_clock(each.name)]
+    if len(unstated) > 1 or not stated:
+        return unstated
+    # `Zeit 2` beside `Zeit 1 [s]` is in seconds too. If it fills the same rows, it may be a stamp in any unit.
+    (clock,) = stated
+    namesakes = [
+        each
+        for each in unstated
+        if stem_of(each.name) == stem_of(clock.bare_name)
+        and abs(len(_steps(each)) - len(_steps(clock))) > _FEW_ROWS
+    ]
+    return sorted(
+        [clock, *(replace(each, unit=clock.unit) for each in namesakes)], key=lambda each: each.number
+    )
+
+
+def _names_a_clock(name: str) -> bool:
+    return bool(OF_ROLE["time"].search(words(name)) or _X_AXIS.fullmatch(words(name)))
 
 
 def _without_padding(clock: LogColumn) -> LogColumn:

@@ -17,6 +17,9 @@ _TWIN_RATIO = 2.0
 """A specimen that tilts moves one twin more than the other, but hardly twice as far."""
 _FOLLOWS = 0.5
 """The least correlation of a gauge on the specimen with the machine's travel."""
+_IN_PROPORTION = 0.995
+_ELASTIC = 0.95
+"""Travel that correlates less with the force holds slip that the rig's give cannot explain."""
 _SUM_TOLERANCE = 0.01
 _MAX_SAMPLES = 2000
 
@@ -49,13 +52,18 @@ def idle_among(columns: list[LogColumn]) -> list[LogColumn]:
 
 
 def correlation(first: Array, second: Array) -> float:
-    """Without its sign, since a gauge may be mounted either way. 0 where one of them stands still."""
+    """Without its sign, since a gauge may be mounted either way."""
+    return abs(signed_correlation(first, second))
+
+
+def signed_correlation(first: Array, second: Array) -> float:
+    """0 where one of them stands still."""
     stride = max(1, len(first) // _MAX_SAMPLES)
     first, second = first[::stride], second[::stride]
     known = np.isfinite(first) & np.isfinite(second)
     if known.sum() < 3 or is_dead(first[known]) or is_dead(second[known]):
         return 0.0
-    return abs(float(np.corrcoef(first[known], second[known])[0, 1]))
+    return float(np.corrcoef(first[known], second[known])[0, 1])
 
 
 def follows(gauge: LogColumn, other: LogColumn, force: LogColumn) -> bool:
@@ -66,6 +74,23 @@ def follows(gauge: LogColumn, other: LogColumn, force: LogColumn) -> bool:
         max(correlation(gauge.values[:end], each.values[:end]) for each in (other, force)) >= _FOLLOWS
         for end in ends
     )
+
+
+def is_mere_noise(gauge: LogColumn, force: LogColumn) -> bool:
+    """A log of only the turning points is rough too, but in its force as well."""
+    if not is_rough(gauge.values) or is_rough(force.values):
+        return False
+    return correlation(gauge.values, force.values) < _FOLLOWS
+
+
+def is_side_effect(gauge: LogColumn, machine: LogColumn, force: LogColumn) -> bool:
+    """Whether it stays one share of the travel while the joint yields, where the slip's share would grow."""
+    has_yielded = correlation(machine.values, force.values) < _ELASTIC
+    return has_yielded and correlation(gauge.values, machine.values) > _IN_PROPORTION
+
+
+def are_opposed(first: LogColumn, second: LogColumn) -> bool:
+    return signed_correlation(first.values, second.values) < -_TWIN_CORRELATION
 
 
 def total_among(forces: list[LogColumn]) -> LogColumn | None:

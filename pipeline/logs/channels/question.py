@@ -43,7 +43,8 @@ class Question:
 
 
 def question_of(roles: Roles) -> Question:
-    proposed, asked, reasons = dict(roles.columns), {}, list(roles.doubts)
+    proposed, reasons = dict(roles.columns), list(roles.doubts)
+    asked: dict[str, list[LogColumn]] = {}
     used = {column.number for named in proposed.values() for column in named}
     free = [column for column in roles.file_columns if column.number not in used]
     gauges, twins = [], []
@@ -52,20 +53,26 @@ def question_of(roles: Roles) -> Question:
         if role == "displacement":
             gauges = _possible_gauges(free, candidates)
             twins = evidence.find_twins([each for each in gauges[:_MAX_GAUGES] if not is_dead(each.values)])
-        found = [] if roles.doubts and role == "displacement" else _evident(role, candidates, gauges, twins)
+        is_doubted = role == "displacement" and (roles.doubts or _may_be_specimens(roles, asked))
+        found = [] if is_doubted else _evident(role, candidates, gauges, twins)
         if found:
             proposed[role] = found
         else:
             asked[role] = candidates
         if len(candidates) > 1:
             reasons.append(f"{len(candidates)} columns could be the {role}.")
-        elif not found:
+        elif not found and not is_doubted:
             reasons.append(f"No column with a signal and a known unit can be the {role}.")
-    if len(asked.get("force", [])) == len(roles.undecided.get("displacement", [])) > 1:
+    if _may_be_specimens(roles, asked):
         reasons.append(
             "If these are specimens side by side, name their columns alike, under a title for each."
         )
     return Question(roles.file_columns, proposed, asked, gauges, twins, reasons)
+
+
+def _may_be_specimens(roles: Roles, asked: dict[str, list[LogColumn]]) -> bool:
+    """Whether there are several forces, and a displacement for each."""
+    return len(asked.get("force", [])) == len(roles.undecided.get("displacement", [])) > 1
 
 
 def _by_name(role: str, free: list[LogColumn]) -> list[LogColumn]:

@@ -7,6 +7,7 @@ from pipeline.errors import LogError
 from pipeline.logs.channels.lookup import key_for, list_columns, toml_value
 from pipeline.logs.channels.question import Question
 from pipeline.logs.channels.roles import has_unit
+from pipeline.logs.table.stated_units import HOLDS_A_FACTOR
 from pipeline.logs.table.text_table import LogColumn
 from pipeline.settings import Channels
 
@@ -102,7 +103,7 @@ def _unit_lines(question: Question, channels: Channels) -> list[str]:
             units[key] = _OPEN
         hints[role] = f"{role}: {_EXAMPLE_UNITS.get(role, 'mm, m or in')}"
         has_factor = key in scale or any(column.bare_name in scale for column in columns)
-        if not has_factor and any(column.unit or "factor" in column.doubt for column in columns):
+        if not has_factor and any(column.unit or column.doubt == HOLDS_A_FACTOR for column in columns):
             scale[key] = _OPEN
     lines = []
     if units:

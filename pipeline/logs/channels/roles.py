@@ -5,19 +5,23 @@ from dataclasses import dataclass, field
 
 from pipeline.errors import LogError
 from pipeline.logs.channels import evidence
-from pipeline.logs.channels.calibration import calibrated, with_doubt_if_unbelievable
-from pipeline.logs.channels.lookup import DIMENSIONS, GAUGE_ROLES, find_columns, list_columns
+from pipeline.logs.channels.calibration import calibrated, scale_factors, with_doubt_if_unbelievable
+from pipeline.logs.channels.doubts import doubt_on_gauges
+from pipeline.logs.channels.lookup import (
+    DIMENSIONS,
+    GAUGE_ROLES,
+    find_columns,
+    key_for,
+    list_columns,
+    toml_value,
+)
 from pipeline.logs.channels.signals import is_dead, without_no_signal
 from pipeline.logs.table.text_table import LogColumn
 from pipeline.logs.table.units import split_name
 from pipeline.logs.words import (
     ABSOLUTE,
-    ACROSS,
-    ELONGATION,
-    LEVEL,
     LOCAL,
     MACHINE,
-    OF_ROLE,
     SET_POINT,
     SIDE,
     stem_of,
@@ -29,12 +33,6 @@ SPARE_GAUGES = "These gauges move in pairs, but have no role:"
 
 # A mere number does not tell that two columns measure one thing.
 _ONE_SIDE = re.compile(r"displacement (north|south|east|west|left|right|front|back|rear)")
-_LEAST_SHARE_OF_GAUGE = 0.15
-"""A gauge that travels less than this share of another, which its name would beat, is in doubt."""
-_LEAST_SHARE_IF_LATERAL = 0.5
-"""A lone lateral gauge measures either a lateral test's slip, which is most of the travel, or a side effect."""
-_LEAST_SHARE_OF_MACHINE = 0.02
-"""The machine's travel holds the rig's give, so a stiff joint's slip may be far smaller."""
 
 
 @dataclass
@@ -83,13 +81,15 @@ def find_roles(columns: list[LogColumn], channels: Channels, *, allow_bending: b
     if not roles.loads:
         _choose(roles, "moment" if bending else "force", free)
     if not bending:
-        _find_gauges(roles, free)
+        # A fastener's tension test is about its force.
+        _find_gauges(roles, free, needs_slip=not allow_bending)
     elif "angle" not in roles.columns:
         _choose(roles, "angle", free)
     for role, named in roles.columns.items():
         roles.columns[role] = [with_doubt_if_unbelievable(column, columns, channels) for column in named]
     if roles.are_settled:
         _check_rotation(roles)
+        _check_load_cells(roles, channels)
         roles.machine_travel = _is_machine_travel(roles)
         if spare := _spare_pairs(roles):
             roles.notes.append(f"{SPARE_GAUGES} {', '.join(column.label for column in spare)}.")
@@ -166,7 +166,9 @@ def _choose(roles: Roles, role: str, free: list[LogColumn]) -> None:
         for pattern, wanted in ((ABSOLUTE, False), (MACHINE, False), (LOCAL, True)):
             preferred = [column for column in found if bool(pattern.search(words(column.name))) == wanted]
             found = preferred or found
-    if len(found) > 1 and _repeat_one_signal(found, role):
+    # Specimens side by side may well share their steps of travel.
+    may_be_specimens = len(roles.undecided.get("force", [])) == len(found)
+    if len(found) > 1 and not may_be_specimens and _repeat_one_signal(found, role):
         found = found[:1]
     are_twins = found and all(_ONE_SIDE.fullmatch(words(column.bare_name)) for column in found)
     if len(found) == 1 or are_twins:
@@ -185,7 +187,7 @@ def _repeat_one_signal(found: list[LogColumn], role: str) -> bool:
     return all(evidence.are_one_signal(found[0], other, any_offset=any_offset) for other in found[1:])
 
 
-def _find_gauges(roles: Roles, free: list[LogColumn]) -> None:
+def _find_gauges(roles: Roles, free: list[LogColumn], *, needs_slip: bool) -> None:
     are_in_settings = bool(roles.gauges)
     if "displacement" not in roles.columns:
         roles.columns = _named_after_roles(free, roles.file_columns) | roles.columns
@@ -195,42 +197,17 @@ def _find_gauges(roles: Roles, free: list[LogColumn]) -> None:
         return
     used = {gauge.number for gauge in roles.gauges}
     rivals = _measuring([column for column in free if column.number not in used], "displacement")
-    if rivals and (doubt := _doubt_on_gauges(roles, rivals)):
+    gauges = {role: named for role, named in roles.columns.items() if role in GAUGE_ROLES}
+    force = roles.loads[0] if roles.loads else None
+    doubt = doubt_on_gauges(gauges, rivals, force)
+    if needs_slip and force and all(evidence.is_mere_noise(gauge, force) for gauge in roles.gauges):
+        doubt = doubt or (
+            f"'{roles.gauges[0].label}' holds only noise. If no gauge worked, name it all the same to get the force."
+        )
+    if doubt:
         roles.doubts.append(doubt)
         roles.undecided["displacement"] = sorted([*roles.gauges, *rivals], key=lambda column: column.number)
         roles.columns = {role: named for role, named in roles.columns.items() if role not in GAUGE_ROLES}
-
-
-def _doubt_on_gauges(roles: Roles, rivals: list[LogColumn]) -> str | None:
-    """What speaks against gauges that beat other columns by their names alone."""
-    gauge = max(roles.gauges, key=evidence.extent)
-    idle = {column.number for column in evidence.idle_among([gauge, *rivals])}
-    for rival in rivals:
-        if rival.number in idle or evidence.are_one_signal(gauge, rival, any_offset=True):
-            continue
-        if ACROSS.search(words(gauge.name)) and "displacement" in roles.columns:
-            return f"By its name, '{gauge.label}' may measure something other than the slip."
-        if evidence.extent(gauge) < _least_share(roles, gauge, rival) * evidence.extent(rival):
-            return f"'{gauge.label}' would be the gauge by its name, but hardly moves beside '{rival.label}'."
-        if roles.loads and not evidence.follows(gauge, rival, roles.loads[0]):
-            return (
-                f"'{gauge.label}' is named like a gauge, but follows neither the force nor '{rival.label}'."
-            )
-    return None
-
-
-def _least_share(roles: Roles, gauge: LogColumn, rival: LogColumn) -> float:
-    """The less a gauge's name says that it measures the slip, the more of the rival's travel it must show."""
-    if roles.columns.keys() & set(GAUGE_ROLES) == {"lateral"}:
-        return _LEAST_SHARE_IF_LATERAL if len(roles.gauges) == 1 else _LEAST_SHARE_OF_GAUGE
-    name, rival_name = words(gauge.name), words(rival.name)
-    is_telling = "displacement" not in roles.columns or any(
-        pattern.search(name) for pattern in (LOCAL, ELONGATION, OF_ROLE["displacement"])
-    )
-    is_machine = MACHINE.search(rival_name) or ABSOLUTE.search(rival_name)
-    if is_telling and is_machine and not LEVEL.search(name):
-        return _LEAST_SHARE_OF_MACHINE
-    return _LEAST_SHARE_OF_GAUGE
 
 
 def _named_after_roles(free: list[LogColumn], columns: list[LogColumn]) -> dict[str, list[LogColumn]]:
@@ -255,6 +232,21 @@ def _check_rotation(roles: Roles) -> None:
             f"Name them under [channels].\n{list_columns(roles.file_columns)}",
             cause="role",
         )
+
+
+def _check_load_cells(roles: Roles, channels: Channels) -> None:
+    """Cells of opposite signs would cancel. A factor in the settings says that the signs are meant."""
+    first, *others = roles.loads
+    if scale_factors(roles.file_columns, channels).keys() & {cell.number for cell in roles.loads}:
+        return
+    for other in others:
+        if evidence.are_opposed(first, other):
+            key = toml_value(str(key_for(other, roles.file_columns)))
+            raise LogError(
+                f"The load cells '{first.label}' and '{other.label}' have opposite signs, and would cancel. Add "
+                f"scale = {{ {key} = -1 }} under [channels], or write 1 there if the difference is meant.",
+                cause="settings",
+            )
 
 
 def _spare_pairs(roles: Roles) -> list[LogColumn]:

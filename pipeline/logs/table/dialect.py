@@ -101,7 +101,8 @@ def detect_dialect(text: bytes) -> Dialect:
     if not rows:
         raise LogError(
             "No table with at least two columns of numbers was found in it. Export the force and the "
-            "displacement as columns; if it is not a log, list it under ignore in campaign.toml.",
+            "displacement as columns of plain numbers, with the units above them; if it is not "
+            "a log, list it under ignore in campaign.toml.",
             cause="no_curve",
         )
     if max(map(filled_width, rows)) > MAX_COLUMNS:

@@ -69,7 +69,8 @@ def find_header(lines: list[str], dialect: Dialect, first_row: str, width: int) 
         if named is None:
             return Header(padded([]), (None,) * width)
         below = rows[named + 1] if named + 1 < len(rows) and _holds_only_units(rows[named + 1]) else []
-        return Header(padded(rows[named]), signal_units(padded(rows[named]), padded(below)))
+        units, doubts = zip(*signal_units(padded(rows[named]), padded(below)), strict=True)
+        return Header(padded(rows[named]), units, doubts=doubts)
     if not on_its_own and at + 1 < len(rows) and _holds_only_units(rows[at + 1]):
         at, on_its_own = at + 1, True
     if on_its_own:
@@ -131,7 +132,9 @@ def _states_time(row: list[str]) -> bool:
 
 
 def _is_key_and_value(row: list[str]) -> bool:
-    return filled_width(row) == 2 and is_number(row[1])
+    """As `Speed, 2`, or `Speed, 2, mm/min`."""
+    width = filled_width(row)
+    return (width == 2 or (width == 3 and parse_unit(row[2]) is not None)) and is_number(row[1])
 
 
 def _labview_header(rows: list[list[str]], names: tuple[str, ...]) -> Header:

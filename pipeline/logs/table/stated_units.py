@@ -14,8 +14,13 @@ _COMMON_RANGES = {2, 5}
 """Below 10, only these are both a sensor's usual range and a channel's number."""
 _FACTOR = re.compile(
     r"(?i)(?<![^\W_])[x×*]\s*(10+|0[.,]0*1)(?![\dx])|(?<![\w.,/])(10+|0[.,]0*1)\s*[x×*](?!\w)|×\s*10|"
-    r"10\s*(\^|\*\*)\s*[-+]?\d|10[⁻²³⁶]|\b10-[1-6]$|\b1e[-+]?\d|/\s*10+\b|hundertstel|tausendstel|hundredth|thousand"
+    r"10\s*(\^|\*\*)\s*[-+]?\d|10[⁻²³⁶]|\b10-[1-6]$|\b1e[-+]?\d|/\s*10+\b|hundertstel|tausendstel|hundredth|thousand|"
+    r"zehntel|(dix|cent|mill)i[eè]me"
 )
+_POWER_OF_TEN = re.compile(r"0[.,]0*1 ?[^\W\d]+|10+ ?N")
+_IN_BRACKETS = re.compile(r"[\[(]([^\])]*)[\])]")
+HOLDS_A_FACTOR = "its header holds a factor, which may multiply or divide"
+GIVES_A_RANGE = "its name gives the sensor's range, which is no unit"
 
 
 def stated_units(names: tuple[str, ...], unit_cells: tuple[str, ...]) -> list[tuple[Unit | None, str]]:
@@ -26,11 +31,12 @@ def stated_units(names: tuple[str, ...], unit_cells: tuple[str, ...]) -> list[tu
     return stated
 
 
-def signal_units(names: tuple[str, ...], unit_cells: tuple[str, ...]) -> tuple[Unit | None, ...]:
-    """For a header without a unit that converts: those that say a column needs a calibration."""
-    return tuple(
-        unit if unit and unit.symbol in SIGNALS else None for unit, _ in stated_units(names, unit_cells)
-    )
+def signal_units(names: tuple[str, ...], unit_cells: tuple[str, ...]) -> list[tuple[Unit | None, str]]:
+    """For a header without a unit that converts: only the units that say a column needs a calibration."""
+    return [
+        (unit if unit and unit.symbol in SIGNALS else None, doubt)
+        for unit, doubt in stated_units(names, unit_cells)
+    ]
 
 
 def _are_shifted(names: tuple[str, ...], units: list[Unit | None]) -> bool:
@@ -44,16 +50,24 @@ def _stated_unit(name: str, cell: str, names: tuple[str, ...]) -> tuple[Unit | N
     bare, inline = split_name(name)
     below = parse_unit(cell)
     if inline and _ends_in_range(name, names):
-        return below, "its name gives the sensor's range, which is no unit"
+        return below, GIVES_A_RANGE
     unit = below or (inline if is_missing(cell) else None)
+    if not unit and any(map(_is_scaled_unit, [cell, *_IN_BRACKETS.findall(name)])):
+        return None, HOLDS_A_FACTOR
     if not unit or unit.dimension == "other":
         return unit, ""
     bracketed = name.endswith(("]", ")"))
     if below and inline and bracketed and inline.dimension == below.dimension and inline != below:
         return None, f"its header states both {inline.symbol} and {below.symbol}"
     if _FACTOR.search(bare):
-        return None, "its name holds a factor, which may multiply or divide"
+        return None, HOLDS_A_FACTOR
     return unit, ""
+
+
+def _is_scaled_unit(text: str) -> bool:
+    """As `0.01 mm` or `kN/10`. Asked only for its unit, a user would answer mm or kN."""
+    text = text.strip("[]() ")
+    return bool(_FACTOR.search(text) or _POWER_OF_TEN.fullmatch(text))
 
 
 def _ends_in_range(name: str, names: tuple[str, ...]) -> bool:

@@ -12,7 +12,7 @@ Dimension = Literal["force", "length", "time", "moment", "angle", "other"]
 SIGNALS = ("V", "mV", "mV/V", "mA", "kg")
 """What an uncalibrated load cell or gauge is logged in."""
 
-_LBF = 4.4482216152605
+LBF_N = 4.4482216152605
 _KGF = 9.80665
 
 
@@ -21,6 +21,8 @@ class Unit:
     symbol: str
     dimension: Dimension
     factor: float
+    whole: "Unit | None" = None
+    """For a fraction such as 1/100 mm, the mm."""
 
 
 # The first spelling is the symbol. Case is ignored, except where it tells milli from mega.
@@ -33,8 +35,8 @@ _SPELLINGS: dict[Dimension, dict[str, float]] = {
         "kgf kp кгс": _KGF,
         "gf": _KGF / 1000,
         "tf Mp тс": _KGF * 1000,
-        "lbf lb lbs pounds": _LBF,
-        "kip kips klbf": _LBF * 1000,
+        "lbf lb lbs pounds": LBF_N,
+        "kip kips klbf": LBF_N * 1000,
     },
     "length": {
         "mm millimeter millimeters millimetre millimetres мм 毫米": 1,
@@ -56,8 +58,8 @@ _SPELLINGS: dict[Dimension, dict[str, float]] = {
         "kNm": 1e6,
         "kNcm": 1e4,
         "kNmm": 1e3,
-        "lbfin inlbf lbin inlb": _LBF * 25.4,
-        "lbfft ftlbf": _LBF * 304.8,
+        "lbfin inlbf lbin inlb": LBF_N * 25.4,
+        "lbfft ftlbf": LBF_N * 304.8,
     },
     "angle": {"° deg degree degrees grad": 1, "rad radian radians": 180 / math.pi, "mrad": 0.18 / math.pi},
     "other": {
@@ -96,7 +98,7 @@ def parse_unit(text: str) -> Unit | None:
         return unit
     if fraction := _FRACTION.fullmatch(text):
         whole, parts = _UNITS[fraction[2] or fraction[3]], int(fraction[1] or fraction[4])
-        return Unit(f"1/{parts} {whole.symbol}", "length", whole.factor / parts)
+        return Unit(f"1/{parts} {whole.symbol}", "length", whole.factor / parts, whole)
     product = _UNITS.get(re.sub(r"[ .·⋅*-]", "", text).casefold())
     if product and product.dimension == "moment":
         return product
