@@ -171,8 +171,24 @@ FASTENER_INPUTS = tuple(
     column for column in INPUTS if column.name in ("fastener", "exclude", "exclude_reason")
 )
 
-_YES = {"true", "yes", "y", "x", "1", "wahr", "ja", "j", "vrai", "oui", "vero", "si", "sí", "verdadero"}
-_NO = {"false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso"}
+_YES = {
+    "true",
+    "yes",
+    "y",
+    "x",
+    "1",
+    "wahr",
+    "ja",
+    "j",
+    "vrai",
+    "oui",
+    "vero",
+    "si",
+    "sí",
+    "verdadero",
+    "はい",
+}
+_NO = {"false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "いいえ"}
 
 
 def parse_flag(value: Any) -> bool | None:

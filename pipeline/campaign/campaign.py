@@ -34,6 +34,14 @@ QUANTITIES = (
     "k_axial_N_per_mm",
     "k_lateral_N_per_mm",
 )
+_TABLE_NAMES = ("specimens.xlsx", "specimens.csv")
+_MISNAMED = {
+    f"{SETTINGS_NAME}.txt": (SETTINGS_NAME,),
+    "specimens.csv.txt": _TABLE_NAMES,
+    # Their number formats cannot be read, so 12 % would become 0.12, and the ID 1.10 become 1.1.
+    "specimens.xls": _TABLE_NAMES,
+    "specimens.ods": _TABLE_NAMES,
+}
 
 
 @dataclass(frozen=True)
@@ -146,12 +154,7 @@ class Campaign:
 
 def load_campaign(folder: CampaignFolder, settings_file: Path | None = None) -> Campaign:
     """Raises SettingsError where its settings or a table as a whole are wrong."""
-    if misnamed := folder.named(
-        f"{SETTINGS_NAME}.txt", "specimens.xls", "specimens.ods", "specimens.csv.txt"
-    ):
-        raise SettingsError(
-            f"{misnamed[0]} is not read under that name. Save it as {SETTINGS_NAME}, specimens.csv or specimens.xlsx."
-        )
+    _refuse_misnamed(folder)
     own = folder.named(SETTINGS_NAME)
     settings_file = settings_file or (folder.path / own[0] if own else None)
     campaign = Campaign(folder, read_settings(settings_file) if settings_file else Settings())
@@ -180,6 +183,13 @@ def load_campaign(folder: CampaignFolder, settings_file: Path | None = None) -> 
     _match(campaign)
     _check_column_names(campaign)
     return campaign
+
+
+def _refuse_misnamed(folder: CampaignFolder) -> None:
+    """Without its settings or its table, a campaign's results would be wrong."""
+    for wrong, right in _MISNAMED.items():
+        if (found := folder.named(wrong)) and not folder.named(*right):
+            raise SettingsError(f"{found[0]} is not read with that ending. Save it as {' or '.join(right)}.")
 
 
 def _pass_over_exported_workbooks(campaign: Campaign) -> None:

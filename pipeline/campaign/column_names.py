@@ -8,22 +8,25 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pipeline.columns import Column, split_unit
+from pipeline.logs.table.units import LBF_N
 
 _ID_NAMES = """
     specimenid testid specimen specimenno specimennumber specimenname probe probenid probenr probennr probennummer
     probenbezeichnung probenname prufkorper prufkorperid prufkorpernr probekorper pk sampleid sample versuch
-    versuchsnr versuchsnummer test testno datei dateiname file filename id bezeichnung name nr no
+    versuchsnr versuchsnummer eprouvette neprouvette ndegeprouvette echantillon essai 試験体 試験体名 試験体番号
+    試験片 test testno datei dateiname file filename id bezeichnung name nr no 番号
 """
 ID_NAMES = _ID_NAMES.split()
 """What stands above the IDs where our name does not, the likeliest first."""
 
-# Names are compared without case, accents, spaces and signs.
+# Names are compared without case, accents, spaces and signs, and kana without their voicing marks.
 _SYNONYMS = {
-    "series": "serie reihe versuchsreihe versuchsserie prufreihe prufserie testseries",
-    "exclude": "excluded exclusion ausschluss ausgeschlossen ausschliessen",
-    "exclude_reason": "ausschlussgrund exclusionreason reasonforexclusion",
+    "series": "serie reihe versuchsreihe versuchsserie prufreihe prufserie testseries シリース 系列",
+    "exclude": "excluded exclusion ausschluss ausgeschlossen ausschliessen exclu exclue exclus exclure 除外",
+    "exclude_reason": "ausschlussgrund exclusionreason reasonforexclusion motifdexclusion 除外理由",
     "predrilled": "vorgebohrt",
-    "d_mm": "durchmesser nenndurchmesser schraubendurchmesser diameter nominaldiameter screwdiameter",
+    "d_mm": "durchmesser nenndurchmesser schraubendurchmesser diameter nominaldiameter screwdiameter "
+    "diametre 直径 呼ひ径",
     "l_e_mm": "einschraubtiefe einschraublange einbindetiefe einbindelange einklebelange embedmentlength "
     "embedmentdepth insertionlength insertiondepth",
     "l_ef_mm": "effektivelange wirksamelange effectivelength",
@@ -31,20 +34,22 @@ _SYNONYMS = {
     "alpha_deg": "α",
     "epsilon_deg": "ε",
     "rho_12_kg_m3": "ρ12 rohdichte12 rohdichte12percent rohdichteρ12 density12 density12percent "
-    "densityat12percent rohdichte dichte density rho ρ rohdichteρ",
+    "densityat12percent rohdichte dichte density rho ρ rohdichteρ massevolumique 密度",
     "rho_k_kg_m3": "ρk",
-    "moisture_percent": "holzfeuchte holzfeuchteu holzfeuchtigkeit feuchte feuchtegehalt moisturecontent mc u",
+    "moisture_percent": "holzfeuchte holzfeuchteu holzfeuchtigkeit feuchte feuchtegehalt moisturecontent mc u "
+    "teneureneau humiditedubois 含水率",
     "mass_wet_g": "feuchtmasse massefeucht wetmass",
     "mass_dry_g": "darrmasse trockenmasse massetrocken drymass ovendrymass",
     "f_est_N": "schatzlast estimatedload",
     "f_max_N": "hochstlast hochstkraft bruchlast maximalkraft maximallast maxkraft peakload peakforce maxload "
-    "maxforce maximumload maximumforce",
+    "maxforce maximumload maximumforce forcemax forcemaximale chargemaximale 最大荷重",
     "k_ser_N_per_mm": "verschiebungsmodul slipmodulus",
     "f_tens_N": "zugtragfahigkeit tensilecapacity",
     "m_y_Nmm": "fliessmoment yieldmoment",
 }
 _LOOK_ALIKES = {
-    "exclude": "gultig ungultig valid invalid ausreisser outlier verworfen verwerfen discard ignore omit",
+    "exclude": "ungultig invalid invalide ausreisser outlier verworfen verwerfen discard ignore omit rejete 無効",
+    "rho_12_kg_m3": "specificgravity densite 比重",
     "fastener": "schraube schraubentyp verbindungsmittel screw screwtype",
     "gamma_deg": "winkel angle lastwinkel loadangle",
     "epsilon_deg": "einschraubwinkel faserwinkel grainangle",
@@ -52,10 +57,11 @@ _LOOK_ALIKES = {
     "l_e_mm": "eindringtiefe penetrationdepth",
     "series": "gruppe group",
 }
-"""These may mean ours, or its opposite, or something else. They get a notice, and are not used."""
+"""These may mean ours, or something else. They get a notice, and are not used."""
+_OPPOSITES_OF_EXCLUDE = ("gultig", "valid", "valide", "include", "included", "gewertet", "retenu", "有効")
 _FACTORS: dict[str, dict[str, float]] = {
-    "mm": {"mm": 1, "cm": 10, "m": 1e3},
-    "N": {"n": 1, "kn": 1e3},
+    "mm": {"mm": 1, "cm": 10, "m": 1e3, "in": 25.4, "inch": 25.4},
+    "N": {"n": 1, "dan": 10, "kn": 1e3, "lbf": LBF_N, "kip": 1e3 * LBF_N, "kips": 1e3 * LBF_N},
     "Nmm": {"nmm": 1, "nm": 1e3, "knmm": 1e3},
     "N/mm": {"n_per_mm": 1, "kn_per_mm": 1e3},
     "N/mm²": {"n_per_mm2": 1, "mpa": 1},
@@ -131,6 +137,13 @@ def read_headings(names: list[str], units: list[str], columns: tuple[Column, ...
             for each in found.columns
             if squeezed(each.own_name) in _SYNONYMS["exclude"].split()
         ]
+    else:
+        found.notices += [
+            f"the column {each.own_name} is passed through, and excludes nothing. To leave a test out, add a column "
+            "exclude, and write all in that test's row."
+            for each in found.columns
+            if squeezed(each.own_name) in _OPPOSITES_OF_EXCLUDE
+        ]
     return found
 
 
@@ -146,8 +159,9 @@ def _recognise_own_columns(found: Headings, units: list[str], absent: list[Colum
         if column is None or (not factor and claims[column.name] == 1):
             continue
         if not factor or claims[column.name] > 1:
+            fix = f"rename it, and give its values in {column.unit}" if column.unit else "rename it"
             found.notices.append(
-                f"the column {name} is passed through unused. If it means {column.name}, rename it and mind the unit."
+                f"the column {name} is passed through unused. If it means {column.name}, {fix}."
             )
             continue
         found.columns[at] = replace(found.columns[at], ours=column, factor=factor)

@@ -12,6 +12,10 @@ _SIZE = r"-(\d+(?:[.,]\d+)?)"
 _ID = re.compile(
     rf"([a-z]{{1,3}}\d{{1,3}})-\(?(\d{{1,3}})\)?(?:{_SIZE * 6})?-(\d{{1,3}}|test\d*)", re.IGNORECASE
 )
+_HALF_WIDTH = str.maketrans(
+    {chr(code + 0xFEE0): chr(code) for code in range(ord("!"), ord("~") + 1)} | {"\u3000": " "}
+)
+"""A Japanese keyboard also types letters and digits in full width."""
 
 
 @dataclass(frozen=True)
@@ -61,8 +65,8 @@ def parse_id(text: str) -> SpecimenId | None:
 
 @lru_cache(maxsize=8192)
 def plain(text: str) -> str:
-    """A name without what Excel and people vary: case, parentheses, leading zeros and the kind of slash."""
-    text = unicodedata.normalize("NFC", text).strip().casefold().replace("\\", "/")
+    """A name without what Excel and people vary: case, width, parentheses, leading zeros and the kind of slash."""
+    text = unicodedata.normalize("NFC", text).translate(_HALF_WIDTH).strip().casefold().replace("\\", "/")
     return re.sub(r"(?<![\d.,])0+(?=\d)", "", re.sub("[()]", "", text))
 
 

@@ -7,6 +7,7 @@ from pathlib import PurePosixPath
 
 from pipeline.campaign.discovery import without_suffix
 from pipeline.campaign.ids import lookup_key, loose_key, plain, same_specimen
+from pipeline.campaign.series_names import series_key
 from pipeline.campaign.table import TableRow
 
 
@@ -33,7 +34,7 @@ class LogNames:
     def is_in(self, group: str) -> bool:
         """Whether a row's series or sheet names the log's folder."""
         folders = (self.series_folder, *self.series_folder.split("/"))
-        return bool(group) and any(loose_key(folder) == loose_key(group) for folder in folders if folder)
+        return bool(group) and any(series_key(folder) == series_key(group) for folder in folders if folder)
 
 
 @dataclass
@@ -77,6 +78,9 @@ def match_rows(logs: list[LogNames], rows: list[TableRow], sheets_of: Callable[[
         lambda log: index.named([log.id]),
         lambda log: index.named(unique_names(log)),
     ]
+    sheets = {row.sheet for row in rows}
+    if not any(log.is_in(sheet) for log in logs for sheet in sheets):
+        rules.append(lambda log: _first_of_copies(index.named(unique_names(log)), rows))
     for rule in rules:
         taken = set(matches.rows.values())
         fitting = {
@@ -92,6 +96,13 @@ def match_rows(logs: list[LogNames], rows: list[TableRow], sheets_of: Callable[[
             matches, {log: [log.id, *log.full, *unique_names(log)] for log in logs}, spare, sheets_of
         )
     return matches
+
+
+def _first_of_copies(fitting: list[TableRow], rows: list[TableRow]) -> list[TableRow]:
+    """Further sheets that list the same logs under no series are copies or drafts of the first."""
+    if any("series" in row.values for row in fitting):
+        return []
+    return [row for row in fitting if row.sheet == rows[0].sheet]
 
 
 def _take(matches: Matches, fitting: dict[LogNames, list[TableRow]]) -> None:

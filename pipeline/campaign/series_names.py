@@ -5,7 +5,10 @@ from collections.abc import Collection, Iterable
 from pathlib import PurePosixPath
 
 from pipeline.campaign.ids import loose_key, parse_id, plain
+from pipeline.logs.words import words
 from pipeline.wording import some_of
+
+_SERIES_WORDS = ("serie", "series", "reihe", "gruppe", "group", "groupe", "シリーズ")
 
 
 def lone_logs(paths: Collection[str]) -> list[list[PurePosixPath]]:
@@ -42,7 +45,7 @@ def one_spelling(series: Iterable[str]) -> tuple[dict[str, str], list[str]]:
     alike: dict[str, list[str]] = defaultdict(list)
     for name, _ in counts.most_common():
         spellings.setdefault(plain(name), name)
-        alike[_without_the_word(name)].append(name)
+        alike[series_key(name)].append(name)
     notices = []
     for names in alike.values():
         if len(names) < 2:
@@ -57,8 +60,9 @@ def one_spelling(series: Iterable[str]) -> tuple[dict[str, str], list[str]]:
     return spellings, notices
 
 
-def _without_the_word(name: str) -> str:
+def series_key(name: str) -> str:
+    """Equal for `A`, `Serie A` and `Série_A`, but not for `A+` and `A-`."""
     if name.startswith(("+", "-")) or name.endswith(("+", "-")):
         return plain(name)
     key = loose_key(name).replace("ä", "ae").replace("ö", "oe").replace("ü", "ue")
-    return " ".join(part for part in key.split() if part not in ("serie", "series", "reihe")) or key
+    return " ".join(part for part in words(key).split() if part not in _SERIES_WORDS) or key

@@ -1,8 +1,10 @@
 """Telling a spreadsheet's means and deviations from its tests."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Collection
+from statistics import fmean
 
 from pipeline.campaign.ids import plain
 
@@ -10,14 +12,19 @@ _STATISTIC = re.compile(
     r"\b((grand |sub)?total|(zwischen|gesamt)?summe|gesamt|mean|average|(\w+)?mittel(wert\w*)?|durchschnitt\w*|"
     r"moyenne|median\w*|minimum|maximum|(kleinst|grösst|mindest|höchst)wert|st(d|andard)?\.? ?(dev|abw)\w*|"
     r"stabw\w*|streuung|varian[cz]e?|variation\w*|var\.? ?koeff\w*|[ée]cart.type|quantil\w*|fra[ck]til\w*|"
-    r"per[cz]entil\w*|char(\.|a[ck]teristi\w+)|anzahl|spannweite)(?![^\W_])|平均|標準偏差|标准差|средн"
+    r"per[cz]entil\w*|char(\.|a[ck]teristi\w+)|anzahl|spannweite|m[ée]diane|caract[ée]ristique|nombre|"
+    r"st(d|andard)\.? ?(error|fehler)|(exclusion|tolerance) limit)(?![^\W_])|"
+    r"平均|標準偏差|変動係数|ばらつき|下限値|最[大小]値?$|中央値|合計|标准差|变异系数|средн"
 )
 # These may as well begin a specimen's name, as in SD-1 or MW 2, so they count only alone or with a series.
 _SHORT = re.compile(
-    r"(sum|avg|mw|media|min|max|std|s\.? ?d|cov|c\.? ?o?\.? ?v|vk|var|count|range|char|x\u0304|x\u0305|"
-    r"x.?(quer|bar|k|m)|[øσμ⌀∅∑]|(5|95) ?%(.?(wert|value))?|[qx] ?0[.,]05)\.?"
+    r"(sum|avg|ave|moy|vark|mw|media|min|max|std|s\.? ?d|cov|c\.? ?o?\.? ?v|vk|var|count|range|char|x\u0304|x\u0305|"
+    r"x.?(quer|bar|k|m)|[øσμ⌀∅∑]|(5|95) ?%(.?(wert|value))?|[qx] ?0[.,]05|[fr] k)\.?"
 )
 _LETTERS = {"n", "s", "v", "m", "x"}
+_LEAST_TESTS = 3
+_ROUNDING = 5e-4
+"""A mean is shown with four digits or more."""
 
 
 def names_a_summary(name: str, series: Collection[str]) -> bool:
@@ -38,16 +45,51 @@ def _ends_in_series(text: str, series: Collection[str]) -> bool:
     return any(plain(text).endswith(f" {name}") for name in series)
 
 
-def find_summaries(names: list[str], series: Collection[str]) -> set[int]:
-    """Their places among a sheet's IDs. A lone `n` or `s` is one if it stands next to another."""
+def find_summaries(names: list[str], series: Collection[str], results: list[list[float | None]]) -> set[int]:
+    """Their places among a sheet's IDs. `results` are its columns of results, with a value for each ID."""
     found = {at for at, name in enumerate(names) if names_a_summary(name, series)}
     tests = [name for at, name in enumerate(names) if at not in found and _letter(name) not in _LETTERS]
-    are_numbered = sum(any(map(str.isdigit, name)) for name in tests) > len(tests) / 2
+    are_numbered = sum(map(_has_number, tests)) > len(tests) / 2
+    if are_numbered:
+        found |= _by_place_and_value(names, found, results)
+    # A lone `n` or `s` is a summary if it stands next to another.
     for at in [*range(len(names)), *reversed(range(len(names)))]:
         is_beside = found & {at - 1, at + 1} or at == len(names) - 1
         if _letter(names[at]) in _LETTERS and is_beside and (are_numbered or found & {at - 1}):
             found.add(at)
     return found
+
+
+def _by_place_and_value(names: list[str], named: set[int], results: list[list[float | None]]) -> set[int]:
+    """In any language: a row without a number that follows a summary, or holds the mean of the tests above."""
+    found = set(named)
+    tests: list[int] = []
+    for at, name in enumerate(names):
+        if at in found:
+            continue
+        follows_summary = at - 1 in found
+        if not _has_number(name) and (
+            follows_summary or any(_is_mean(column, at, tests) for column in results)
+        ):
+            found.add(at)
+        elif follows_summary:
+            tests = [at]
+        else:
+            tests.append(at)
+    return found
+
+
+def _is_mean(column: list[float | None], at: int, tests: list[int]) -> bool:
+    value = column[at]
+    above = [each for each in (column[test] for test in tests) if each is not None]
+    if value is None or len(set(above)) < _LEAST_TESTS:
+        return False
+    return math.isclose(value, fmean(above), rel_tol=_ROUNDING)
+
+
+def _has_number(name: str) -> bool:
+    """The 5 of `5 %` is none."""
+    return bool(re.search(r"\d", re.sub(r"\d+ ?[%％]", "", name)))
 
 
 def _letter(name: str) -> str:

@@ -15,7 +15,7 @@ from pipeline.campaign.summary_rows import find_summaries
 from pipeline.campaign.table_sheets import Line, TablePart, find_parts
 from pipeline.columns import Column
 from pipeline.errors import LogError, SettingsError
-from pipeline.inputs import LATER_INPUTS
+from pipeline.inputs import FASTENER_RESULTS, LATER_INPUTS, OWN_RESULTS
 from pipeline.wording import some_of
 
 _RESERVED = {"excluded", "excluded_quantities", "series_declared", "core_mm"}
@@ -119,7 +119,7 @@ def _body(
     lines = [line for line in part.lines if line.id]
     series_at = [each.index for each in part.headings.columns if each.ours and each.ours.name == "series"]
     series = {plain(table_cells.cell_text(line.cells[index])) for line in lines for index in series_at}
-    summaries = find_summaries([line.id for line in lines], series)
+    summaries = find_summaries([line.id for line in lines], series, _results(part, lines))
     summaries = {at for at in summaries if plain(lines[at].id) not in log_names}
     if summaries:
         named = some_of([f"line {lines[at].number} ({lines[at].id})" for at in sorted(summaries)])
@@ -129,6 +129,16 @@ def _body(
     lines = [line for at, line in enumerate(lines) if at not in summaries]
     body = _Body(part, label, lines, _decimal_mark(part, lines), [])
     return replace(body, headings=[_checked(table, body, heading) for heading in part.headings.columns])
+
+
+def _results(part: TablePart, lines: list[Line]) -> list[list[float | None]]:
+    """The columns of results, as they are written."""
+    mark, columns = _decimal_mark(part, lines), []
+    for heading in part.headings.columns:
+        if heading.ours in (*OWN_RESULTS, *FASTENER_RESULTS):
+            cells = [table_cells.as_number(line.cells[heading.index], mark) for line in lines]
+            columns.append([cell if isinstance(cell, int | float) else None for cell in cells])
+    return columns
 
 
 def _decimal_mark(part: TablePart, lines: list[Line]) -> str | None:

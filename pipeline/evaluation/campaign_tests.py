@@ -139,6 +139,7 @@ class _Gatherer:
             *leftovers.doubtful_folders(campaign, found.specimens),
             *leftovers.unused_settings(campaign, found.specimens),
             *leftovers.spare_gauges(found.specimens, self.readings),
+            *leftovers.hidden_curves(found.specimens, self.readings),
             *leftovers.copies(found.specimens),
         ]
         passed_over = [log.path for log, outcome in found.outcomes.items() if is_no_log(log, outcome)]

@@ -8,8 +8,10 @@ from pipeline.campaign.discovery import SETTINGS_NAME, is_workbook_name, without
 from pipeline.campaign.ids import loose_key, plain
 from pipeline.campaign.series_names import lone_logs
 from pipeline.campaign.table import InputTable, TableRow
+from pipeline.inputs import parse_flag
 from pipeline.logs.channels.roles import SPARE_GAUGES
 from pipeline.logs.reader import Reading
+from pipeline.logs.sheets import HIDDEN_CURVES
 from pipeline.wording import some_of
 
 _MANY_FOLDERS = 3
@@ -21,29 +23,38 @@ def rows_without_log(table: InputTable, rows: list[TableRow], test_ids: list[str
     namesakes: dict[str, list[str]] = defaultdict(list)
     for name in test_ids:
         namesakes[loose_key(name.rpartition("/")[2])].append(name)
-    notices = []
-    plain_rows: list[str] = []
-    excluding: list[str] = []
+    excluding, repeated, unclear, others = [], [], [], []
+    example: list[str] = []
     for row in rows:
-        fitting = namesakes.get(loose_key(without_suffix(row.id)))
-        if fitting:
-            notices.append(
-                f"{table.name}, {row.place}: {row.id} is not used, as it is not clear which test it means. Write "
-                f"its ID in full, as in {some_of(fitting, 3)}, or give its folder's name as its series."
-            )
+        fitting = namesakes.get(loose_key(without_suffix(row.id)), [])
+        label = f"{row.id} ({row.place})"
+        if len(fitting) == 1 and row.sheet and row.shares_id and "series" not in row.values:
+            repeated.append(label)
+        elif fitting:
+            unclear.append(label)
+            example = example or fitting
+        elif parse_flag(row.values.get("exclude", "no")) is False:
+            others.append(label)
         else:
-            (excluding if "exclude" in row.values else plain_rows).append(f"{row.id} ({row.place})")
-    fix = "Check the spelling against the file's name, and that Excel has not made a date or a number of it."
-    if excluding:
-        notices.insert(
-            0,
-            f"{table.name}: an exclusion matches no log, so it excludes nothing: {some_of(excluding)}. {fix}",
-        )
-    if plain_rows:
-        notices.append(
-            f"{table.name}: a row matches no log and has no result of its own: {some_of(plain_rows)}. {fix}"
-        )
-    return notices
+            excluding.append(label)
+    check = (
+        "Check the spelling against the file's name, and that Excel has not made a date or a number of it."
+    )
+    kinds = (
+        (excluding, "an exclusion matches no log, so it excludes nothing", check),
+        (
+            repeated,
+            "a row is not used, as another sheet has the same ID",
+            "Delete the sheet if it is a copy, or give each row its series.",
+        ),
+        (
+            unclear,
+            "a row is not used, as it is not clear which test it means",
+            f"Write its ID in full, as in {some_of(example, 3)}, or give its folder's name as its series.",
+        ),
+        (others, "a row matches no log and has no result of its own", check),
+    )
+    return [f"{table.name}: {cause}: {some_of(labels)}. {fix}" for labels, cause, fix in kinds if labels]
 
 
 def logs_without_row(campaign: Campaign, specimens: list[Specimen]) -> list[str]:
@@ -132,6 +143,16 @@ def spare_gauges(specimens: list[Row], readings: dict[str, Reading]) -> list[str
         "lateral and rotation under [series.<name>.channels]. If the load is along the screw, set gamma_deg to 0."
         for note, series in affected.items()
     ]
+
+
+def hidden_curves(specimens: list[Row], readings: dict[str, Reading]) -> list[str]:
+    notices = []
+    for row in specimens:
+        reading = readings.get(row["specimen_id"])
+        for note in reading.notes if reading else []:
+            if note.startswith(HIDDEN_CURVES):
+                notices.append(f"{row['source']}: {note} Show those that are tests, and delete the others.")
+    return notices
 
 
 def copies(specimens: list[Row]) -> list[str]:

@@ -24,6 +24,12 @@ MATCHED = {
         logs("A/1.txt", "B/1.txt"),
         workbook(A=[["specimen_id", "d_mm"], [1, 8]], B=[["specimen_id", "d_mm"], [1, 10]]),
     ),
+    "by a sheet that says series": (
+        logs("A/1.txt", "B/1.txt"),
+        workbook(
+            **{"Serie A": [["specimen_id", "d_mm"], [1, 8]], "Série B": [["specimen_id", "d_mm"], [1, 10]]}
+        ),
+    ),
     "series in the name": (logs("A-01.txt", "B_01.txt"), "specimen_id,series,d_mm\n1,A,8\n1,B,10\n"),
     "nested folders": (logs("May/A/01.txt", "May/B/01.txt"), "specimen_id,series,d_mm\n1,a,8\n1,b,10\n"),
     "a loose namesake": (logs("01.txt", "A/01.txt"), "specimen_id,series,d_mm\n1,0,8\n1,A,10\n"),
@@ -46,6 +52,10 @@ def test_published_numbers_start_again_in_each_series(tmp_path):
         tmp_path, {"specimens.csv": "specimen_id,series,f_max_N\n1,A,1000\n1,B,2000\n2,B,2100\n"}
     )
     assert (found.column("f_max_N"), found.notices) == ({"A/1": 1000, "B/1": 2000, "2": 2100}, "")
+
+
+def hide_last(book):
+    book.worksheets[-1].sheet_state = "hidden"
 
 
 TWO = logs("A/1.txt", "A/2.txt")
@@ -76,6 +86,11 @@ LEFT_OVER = {
     "an archive": ({"B.zip": b"PK\x03\x04"}, "look like data: B.zip"),
     "a binary log": ({"A/3.tdms": b"TDSm"}, "look like data: A/3.tdms"),
     "series alike": (logs("S 1/1.txt", "S-1/1.txt", "S-1/2.txt"), "look alike"),
+    "series with an accent": (logs("Série 1/1.txt", "Serie 1/1.txt", "Serie 1/2.txt"), "look alike"),
+    "a hidden curve": (
+        {"B.xlsx": workbook(hide_last, P1=curve(2), P2=curve(3))},
+        "hidden and so not read: P2",
+    ),
     "an empty series": (
         {"3.txt": log(3), "specimens.csv": "specimen_id,series\n1,A\n2,A\n3,\n"},
         "empty for 3",

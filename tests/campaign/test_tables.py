@@ -4,6 +4,7 @@ import datetime
 
 import pytest
 
+from pipeline.errors import SettingsError
 from pipeline.inputs import LATER_INPUTS
 from tests.inputs_support import gathered, log, workbook
 from tests.support import results_of
@@ -98,6 +99,55 @@ def test_a_summary_row(tmp_path, name):
     assert "line 4" in found.notices
 
 
+@pytest.mark.parametrize("rows", ["Gemiddelde;1100\nSpreiding;100", "Moy.;1100\n5%下限値;800", "変動係数;9"])
+def test_summaries_in_other_languages(tmp_path, rows):
+    found = with_table(tmp_path, f"specimen_id;f_max_N\n1;1000\n2;1200\n3;1100\n{rows}\n", {})
+    assert list(found.specimens) == ["1", "2", "3"]
+
+
+def test_a_test_without_a_number_is_no_summary(tmp_path):
+    assert (
+        "Ref" in with_table(tmp_path, "specimen_id;f_max_N\n1;1000\n2;1200\n3;1100\nRef;1150\n", {}).specimens
+    )
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Éprouvette;Diamètre (mm);Exclure\n1;6,35;non\n2;6,35;oui\n",
+        "試験体,直径 (mm),除外\n１,6.35,\n２,6.35,はい\n",
+        "Specimen,Diameter (in),Excluded\n1,0.25,No\n2,0.25,Yes\n",
+    ],
+)
+def test_a_table_from_abroad(tmp_path, table):
+    found = with_table(tmp_path, table)
+    assert (found.column("excluded"), found.notices) == ({"01": False, "02": True}, "")
+    assert found.column("d_mm") == {"01": 6.35, "02": 6.35}
+
+
+def test_a_column_of_valid_tests_is_not_offered_as_exclude(tmp_path):
+    notices = with_table(tmp_path, "specimen_id;gültig\n1;ja\n2;nein\n").notices
+    assert "excludes nothing" in notices
+    assert "rename" not in notices
+
+
+def test_the_first_sheet_beats_its_draft(tmp_path):
+    header = ["specimen_id", "d_mm"]
+    found = with_table(tmp_path, workbook(New=[header, [1, 8], [2, 8]], Old=[header, [1, 6], [2, 6]]))
+    assert found.column("d_mm") == {"01": 8, "02": 8}
+    assert found.notices.count("\n") == 0
+    assert "another sheet has the same ID: 1 (sheet Old, line 2)" in found.notices
+
+
+@pytest.mark.parametrize("name", ["specimens.ods", "specimens.xls"])
+def test_the_original_may_lie_beside_its_export(tmp_path, name):
+    files = LOGS | {name: workbook(S=[["specimen_id"], [1], [2]])}
+    with pytest.raises(SettingsError, match="Save it as specimens"):
+        gathered(tmp_path / "alone", files)
+    found = gathered(tmp_path / "both", files | {"specimens.csv": "specimen_id,d_mm\n1,8\n2,8\n"})
+    assert found.column("d_mm") == {"01": 8, "02": 8}
+
+
 def test_tests_that_are_named_like_summaries(tmp_path):
     names = ["SD-1", "MW 2", "Max3", "Mittel-3", "S", "P05", "V1", "min"]
     table = "specimen_id;series;f_max_N\n" + "".join(f"{name};A;1000\n" for name in names)
@@ -112,7 +162,7 @@ def test_tests_that_are_named_like_summaries(tmp_path):
         ("Holzfeuchte", "moisture_percent"),
         ("Einschraubtiefe", "l_e_mm"),
         ("Winkel [°]", "gamma_deg"),
-        ("gültig", "exclude"),
+        ("ungültig", "exclude"),
         ("gama_deg", "gamma_deg"),
     ],
 )
