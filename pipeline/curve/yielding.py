@@ -15,10 +15,20 @@ class Secant:
     slope: float
     offset: float
 
+    def meets_tangent(self, x: Array, y: Array, slope: float) -> tuple[float, float]:
+        """Where it meets the line of another slope that touches the curve from above."""
+        intercept = float(np.max(y - slope * x))
+        x_met = (intercept + self.slope * self.offset) / (self.slope - slope)
+        return x_met, self.slope * (x_met - self.offset)
+
 
 def secant_10_40(x: Array, y: Array) -> Secant | None:
-    """The line through the curve at 10 and 40 % of its peak; None unless it rises."""
-    ends = secant_ends(y, 0.1 * y.max(), 0.4 * y.max())
+    return secant_between(x, y, 0.1, 0.4)
+
+
+def secant_between(x: Array, y: Array, low_share: float, high_share: float) -> Secant | None:
+    """The line through the curve at two shares of its peak; None unless it rises."""
+    ends = secant_ends(y, low_share * y.max(), high_share * y.max())
     if ends is None or not at(x, ends[1]) > at(x, ends[0]):
         return None
     slope = (at(y, ends[1]) - at(y, ends[0])) / (at(x, ends[1]) - at(x, ends[0]))
@@ -59,11 +69,7 @@ def tangent_yield(x: Array, y: Array) -> tuple[float, float] | None:
     """Where the 10–40 % secant meets the curve's tangent of one sixth its slope, after EN 12512."""
     x, y = x[: y.argmax() + 1], y[: y.argmax() + 1]
     secant = secant_10_40(x, y)
-    if secant is None:
-        return None
-    intercept = float(np.max(y - secant.slope / 6 * x))
-    x_yield = (intercept + secant.slope * secant.offset) / (secant.slope * 5 / 6)
-    return x_yield, secant.slope * (x_yield - secant.offset)
+    return None if secant is None else secant.meets_tangent(x, y, secant.slope / 6)
 
 
 def offset_yield(x: Array, y: Array, offset: float) -> tuple[float, float] | None:

@@ -8,14 +8,15 @@ import numpy as np
 from pipeline.arrays import Array, first_true
 from pipeline.curve.cyclic.results import YieldPoint
 from pipeline.curve.signal import at, crossing
+from pipeline.curve.yielding import secant_10_40, secant_between, tangent_yield
 
 RULES = ("eeep", "en12512", "japanese")
 ULTIMATE_SHARE = 0.8
 """Of F_max: the force to which the envelope has fallen at w_u."""
 _EEEP_FALLBACK_SHARE = 0.85
 """Of F_max: ASTM E2126's yield force where no elastic-plastic line has the envelope's area."""
-_TANGENT_SHARE = 1 / 6
-"""Of the secant's slope: that of EN 12512's tangent."""
+_ELASTIC_SHARE = 0.4
+"""Of F_max: ASTM E2126's elastic line runs from the origin to this force."""
 _JAPANESE_RANGE = (0.4, 0.9)
 """Of F_max: line II runs through these, and the yield force must lie between them."""
 _ROUNDING = 1e-9
@@ -23,41 +24,19 @@ _NO_RISE = "the slip does not grow with the force"
 
 
 @dataclass(frozen=True)
-class Line:
-    """F = intercept + slope · w"""
-
-    slope: float
-    intercept_N: float
-
-    def meets(self, other: "Line") -> tuple[float, float]:
-        """The slip and the force at the intersection."""
-        w_mm = (other.intercept_N - self.intercept_N) / (self.slope - other.slope)
-        return w_mm, self.intercept_N + self.slope * w_mm
-
-
-@dataclass(frozen=True)
-class Rise:
+class _Rise:
     """An envelope up to its peak."""
 
     slip_mm: Array
     force_N: Array
 
-    def point_at(self, force_N: float) -> tuple[float, float]:
+    @property
+    def f_max_N(self) -> float:
+        return float(self.force_N[-1])
+
+    def slip_at(self, force_N: float) -> float:
         """Where the force is first reached, or the start if that lies higher."""
-        position = crossing(self.force_N, force_N) or 0.0
-        return at(self.slip_mm, position), at(self.force_N, position)
-
-    def line_through(self, low_share: float, high_share: float) -> Line | None:
-        """The line through two shares of F_max; None unless it rises."""
-        w_low, f_low = self.point_at(low_share * self.force_N[-1])
-        w_high, f_high = self.point_at(high_share * self.force_N[-1])
-        if w_high <= w_low or f_high <= f_low:
-            return None
-        slope = (f_high - f_low) / (w_high - w_low)
-        return Line(slope, f_low - slope * w_low)
-
-    def tangent(self, slope: float) -> Line:
-        return Line(slope, float(np.max(self.force_N - slope * self.slip_mm)))
+        return at(self.slip_mm, crossing(self.force_N, force_N) or 0.0)
 
 
 def yield_points(
@@ -92,7 +71,7 @@ def yield_points(
         at_end = False
     area_Nmm = _area(slip_mm, force_N, len(force_N) - 1 if end is None else end)
 
-    rise = Rise(slip_mm[: peak + 1], force_N[: peak + 1])
+    rise = _Rise(slip_mm[: peak + 1], force_N[: peak + 1])
     blank = YieldPoint(direction, "", f_max_N, w_u_mm=float(w_u_mm), w_u_at_end=at_end)
     limited = replace(
         blank,
@@ -122,43 +101,42 @@ def _plastic_force(k_N_per_mm: float, w_u_mm: float, area_Nmm: float, f_max_N: f
     return k_N_per_mm * (w_u_mm - math.sqrt(radicand))
 
 
-def _eeep(blank: YieldPoint, rise: Rise, w_u_mm: float, area_Nmm: float) -> YieldPoint:
+def _eeep(blank: YieldPoint, rise: _Rise, w_u_mm: float, area_Nmm: float) -> YieldPoint:
     """The equivalent energy elastic-plastic line, after ASTM E2126."""
-    f_max_N = float(rise.force_N[-1])
-    w_40_mm, _ = rise.point_at(0.4 * f_max_N)
+    w_40_mm = rise.slip_at(_ELASTIC_SHARE * rise.f_max_N)
     if w_40_mm <= 0:
         return replace(blank, null_reason=_NO_RISE)
-    k = 0.4 * f_max_N / w_40_mm
-    f_y_N = _plastic_force(k, w_u_mm, area_Nmm, f_max_N)
+    k = _ELASTIC_SHARE * rise.f_max_N / w_40_mm
+    f_y_N = _plastic_force(k, w_u_mm, area_Nmm, rise.f_max_N)
     return _checked(blank, k, f_y_N, f_y_N / k, f_y_N / k)
 
 
-def _en12512(blank: YieldPoint, rise: Rise) -> YieldPoint:
+def _en12512(blank: YieldPoint, rise: _Rise) -> YieldPoint:
     """Where the 10–40 % secant meets the tangent of a sixth of its slope, after EN 12512."""
-    secant = rise.line_through(0.1, 0.4)
-    if secant is None:
+    secant, point = secant_10_40(rise.slip_mm, rise.force_N), tangent_yield(rise.slip_mm, rise.force_N)
+    if secant is None or point is None:
         return replace(blank, null_reason=_NO_RISE)
-    w_y_mm, f_y_N = secant.meets(rise.tangent(_TANGENT_SHARE * secant.slope))
+    w_y_mm, f_y_N = point
     return _checked(blank, secant.slope, f_y_N, w_y_mm, w_y_mm)
 
 
-def _japanese(blank: YieldPoint, rise: Rise, w_u_mm: float, area_Nmm: float) -> YieldPoint:
+def _japanese(blank: YieldPoint, rise: _Rise, w_u_mm: float, area_Nmm: float) -> YieldPoint:
     """Where the 10–40 % secant meets the tangent parallel to the 40–90 % secant, after Yasumura and Kawai."""
-    f_max_N = float(rise.force_N[-1])
-    first, second = rise.line_through(0.1, 0.4), rise.line_through(*_JAPANESE_RANGE)
+    first = secant_10_40(rise.slip_mm, rise.force_N)
+    second = secant_between(rise.slip_mm, rise.force_N, *_JAPANESE_RANGE)
     if first is None or second is None:
         return replace(blank, null_reason=_NO_RISE)
     if math.isclose(first.slope, second.slope, rel_tol=_ROUNDING):
         return replace(blank, null_reason="the envelope is straight up to 0.9 F_max")
-    _, f_y_N = first.meets(rise.tangent(second.slope))
+    _, f_y_N = first.meets_tangent(rise.slip_mm, rise.force_N, second.slope)
     lowest, highest = _JAPANESE_RANGE
-    if not lowest - _ROUNDING <= f_y_N / f_max_N <= highest + _ROUNDING:
+    if not lowest - _ROUNDING <= f_y_N / rise.f_max_N <= highest + _ROUNDING:
         return replace(blank, null_reason="its lines meet outside 0.4 to 0.9 F_max")
-    w_y_mm, _ = rise.point_at(f_y_N)
+    w_y_mm = rise.slip_at(f_y_N)
     if w_y_mm <= 0:
         return replace(blank, null_reason=_NO_RISE)
     k = f_y_N / w_y_mm
-    f_u_N = _plastic_force(k, w_u_mm, area_Nmm, f_max_N)
+    f_u_N = _plastic_force(k, w_u_mm, area_Nmm, rise.f_max_N)
     return _checked(replace(blank, f_u_N=float(f_u_N)), k, f_y_N, w_y_mm, f_u_N / k)
 
 
