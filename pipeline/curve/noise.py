@@ -5,14 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from pipeline.arrays import Array, median
-from pipeline.curve.signal import noise_of_bends, resolution, smooth
+from pipeline.arrays import Array
+from pipeline.curve.signal import median_noise, noise_of_bends, resolution, smooth
 
 _JUDGED_SAMPLES = 1000
 FEW_SAMPLES = 100
 """In a shorter record, corners are too large a share of the samples to be trimmed off."""
-_MEDIAN_BEND = 0.6745 * 6**0.5
-"""The median absolute second difference of normal noise, in standard deviations."""
 _HUM_LAGS = (3, 7)
 """Samples. At up to 1 kHz, mains hum shows across one of these, though it looks smooth across one sample."""
 _SAMPLES_PER_LAG = 6000
@@ -38,7 +36,7 @@ def sample_noise(values: Array, clock: Array) -> float:
     if len(values) < 4:
         return 0.0
     if len(values) < FEW_SAMPLES:
-        return median(np.abs(_bends(values, clock, 1))) / _MEDIAN_BEND
+        return median_noise(_bends(values, clock, 1))
     noise = noise_of_bends(_bends(values, clock, 1))
     for lag in _HUM_LAGS:
         if len(values) > lag * _SAMPLES_PER_LAG:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from pipeline.arrays import Array, first_true
+from pipeline.arrays import Array, first_true, median
 
 Ends = tuple[float, float]
 """Fractional sample indices."""
 
+_MEDIAN_BEND = 0.6745 * 6**0.5
+"""The median absolute second difference of normal noise, in standard deviations."""
 _LEAST_SECANT_SHARE = 0.1
 """Of the range that was asked for."""
 
@@ -25,6 +27,11 @@ def noise_of_bends(second_differences: Array) -> float:
     # The largest tenth holds the corners and cracks. For normal noise, the rest has 62.3 % of the variance.
     kept = int(0.9 * len(squares))
     return float(np.sqrt(np.partition(squares, kept)[:kept].mean() / (6 * 0.623)))
+
+
+def median_noise(second_differences: Array) -> float:
+    """The noise from their median, which holds while under half of the samples are corners."""
+    return median(np.abs(second_differences)) / _MEDIAN_BEND
 
 
 def resolution(values: Array) -> float:

@@ -32,7 +32,7 @@ def starts_loaded(test: Measurement) -> bool:
         return True
     if len(idle_N) < _RESTING_SAMPLES:
         return False
-    resting_N = abs(np.median(idle_N[len(idle_N) // 2 :]))
+    resting_N = abs(float(np.median(idle_N[len(idle_N) // 2 :])))
     if test.stretches.cyclic:
         resting_N = resting_before_cycles(idle_N, test.force.raw[test.stretches.test], test.force.noise.fast)
     # A coarse converter that rests one step off zero shows no load.

@@ -1,7 +1,7 @@
 """Excursions paired into cycles, with their steps, energy, damping and loss of strength."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -52,17 +52,16 @@ def pair_up(excursions: list[Excursion]) -> list[Pair]:
     step = count = 0
     primary: Excursion | None = None
     for out, back in zip(halves[::2], halves[1::2], strict=True):
-        both = Pair(out, back, 0, None)
-        larger = max(both.excursions, key=lambda each: each.amplitude_mm)
-        repeat = None
-        if primary is None or _opens_step(both.excursions, larger):
-            step, count, repeat, primary = step + 1, 1, 1, larger
-        else:
-            same_way = both.towards(primary.sign)
-            if _repeats(same_way, primary):
-                count += 1
-                repeat = count
-        pairs.append(Pair(out, back, step, repeat))
+        pair = Pair(out, back, step, repeat=None)
+        larger = max(pair.excursions, key=lambda each: each.amplitude_mm)
+        if primary is None or _opens_step(pair.excursions, larger):
+            step += 1
+            primary, count = larger, 1
+            pair = replace(pair, step=step, repeat=count)
+        elif _repeats(pair.towards(primary.sign), primary):
+            count += 1
+            pair = replace(pair, repeat=count)
+        pairs.append(pair)
     return pairs
 
 
@@ -83,6 +82,7 @@ def _first_one_leads(excursions: list[Excursion]) -> bool:
     ranked = [each.sign for each in excursions[1:] if each.repeat is not None]
     if len(ranked) > 1 and first not in ranked:
         return False
+    # The first excursion keeps the lead against a single vote.
     return votes >= -1
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from pipeline.arrays import Array
-from pipeline.curve.signal import resolution
+from pipeline.curve.signal import median_noise, resolution
 
 _JUDGED_SAMPLES = 4000
 """Noise is judged on this many samples, and the sense on steps of this part of the record."""
@@ -26,8 +26,6 @@ _COARSE_SLIP_NOISE, _COARSE_FORCE_NOISE = 3e-4, 2e-3
 """Of the range: the most noise that such a record is taken to have. The rest is its cycles' corners."""
 _STEP_NOISE, _COARSEST_STEP = 0.4, 0.05
 """A converter's step counts as this much noise, if it is under this share of the range."""
-_MEDIAN_BEND = 0.6745 * 6**0.5
-"""The median absolute second difference of normal noise, in standard deviations."""
 _DROPOUT_STEPS = 10
 """A reading that leaves and returns by this many of its neighbours' steps is the gauge's, not the joint's."""
 _LEAST_DROPOUT = 0.02
@@ -88,8 +86,8 @@ def _noises(force_N: Array, slip_mm: Array) -> tuple[float, float]:
     """The standard deviation of each signal's noise, also where a cycle has only a few samples."""
     force_before, force_after = _steps_around(force_N)
     slip_before, slip_after = _steps_around(slip_mm)
-    force_noise_N = float(np.median(np.abs(force_after - force_before))) / _MEDIAN_BEND
-    slip_noise_mm = float(np.median(np.abs(slip_after - slip_before))) / _MEDIAN_BEND
+    force_noise_N = median_noise(force_after - force_before)
+    slip_noise_mm = median_noise(slip_after - slip_before)
     slip_turns = slip_before * slip_after < 0
     force_follows = force_after * slip_after > 0
     is_coarse = np.count_nonzero(slip_turns & force_follows) > _FOLLOWED_SHARE * np.count_nonzero(slip_turns)

@@ -8,6 +8,7 @@ import numpy as np
 from pipeline.arrays import Array, first_true
 from pipeline.curve.cyclic.history import History
 from pipeline.curve.cyclic.turning import Tip, find_tips
+from pipeline.curve.limits import UNLOADING_SHARE
 
 _LEAST_REVERSALS = 3
 """From pulling to pushing or back. One full cycle, or a pull that ends in a push, has fewer."""
@@ -28,8 +29,10 @@ _GROWTH = 1.25
 """Each amplitude over the one before."""
 _SAME_LEVEL = 0.1
 """Loops whose forces differ by less are at one level, even if the slip creeps on."""
-_UNLOADED_SHARE = 2 / 3
+_UNLOADED_SHARE = 1 - UNLOADING_SHARE
 """Of the force at the turning point: what an unloading leaves at most."""
+_RISEN_SHARE = 0.2
+"""Of the first loading's force: its duration counts from here."""
 _LEAST_TOP = 0.03
 """Of F_max: unloadings from lower forces belong to the mounting."""
 
@@ -86,7 +89,7 @@ def _movements(history: History, tips: list[Tip]) -> list[_Movement]:
     start = 0
     if tips:
         size_N = np.abs(force_N[: tips[0].index + 1] - force_N[0])
-        start = max(0, int((size_N >= 0.2 * size_N.max()).argmax()) - 1)
+        start = max(0, int((size_N >= _RISEN_SHARE * size_N.max()).argmax()) - 1)
     movements = []
     zero_mm = slip_mm[0]
     for tip in tips:

@@ -37,6 +37,10 @@ _SAMPLES_PER_WINDOW = 10
 """The shortest swing of the force keeps this many smoothing windows, so that its tip stays in place."""
 _SWING_SHARE = 0.15
 """Of the force's range: the swings that tell how long a cycle takes."""
+_SHORT_SWINGS = 0.1
+"""The share of them that may be cracks, and shorter than any cycle."""
+_WORTH_A_PASS = 0.02
+"""Of the extremes: the wiggles that a pass must remove for another to follow."""
 
 
 @dataclass(frozen=True)
@@ -168,19 +172,20 @@ class _Search:
 
 
 def _is_sudden(values: Array, start: int, tip: int, end: int) -> bool:
+    """The change from `tip` to `end` is a leap, by the pace at which the signal came from `start`."""
     if tip == start:
         return False
     step = np.abs(np.diff(values[tip : end + 1])).max()
     if step < _SUDDEN_SHARE * np.ptp(values[tip : end + 1]):
         return False
     # An earlier crack is no measure of the machine's pace, so only steps towards the tip count.
-    towards = np.diff(values[max(start, tip - _STEPS_BEFORE) : tip + 1]) * np.sign(
-        values[tip] - values[start]
-    )
+    sign = np.sign(values[tip] - values[start])
+    towards = sign * np.diff(values[max(start, tip - _STEPS_BEFORE) : tip + 1])
     return bool(step > _SUDDEN_STEPS * towards.max())
 
 
 def _smoothing_window(history: History) -> int:
+    """An odd number of samples: as many as the slip's noise needs, and as the shortest cycle allows."""
     wanted = (history.slip_noise_mm / (_WANTED_NOISE * np.ptp(history.slip_mm))) ** 2
     if wanted < 3:
         return 1
@@ -189,7 +194,7 @@ def _smoothing_window(history: History) -> int:
     large = np.abs(np.diff(history.force_N[swings])) >= swing_N
     if not large.any():
         return 1
-    short_swing = np.quantile(np.diff(swings)[large], 0.1, method="lower")
+    short_swing = np.quantile(np.diff(swings)[large], _SHORT_SWINGS, method="lower")
     return int(min(wanted, short_swing / _SAMPLES_PER_WINDOW)) | 1
 
 
@@ -211,6 +216,6 @@ def _extremes(values: Array, least: float) -> Indices:
         stays[wiggles] = stays[wiggles + 1] = False
         kept = kept[stays]
         # Stopping once a pass gains little keeps the time linear.
-        if len(wiggles) <= len(kept) // 50:
+        if len(wiggles) <= _WORTH_A_PASS * len(kept):
             break
     return kept
