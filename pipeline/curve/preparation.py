@@ -124,7 +124,9 @@ def _without_spikes(recording: Recording) -> tuple[Recording, Indices]:
         lead_mm = leading(recording.gauges, part).values_mm[part]
         if is_cyclic(force_N[~found], lead_mm[~found]) or is_cyclic(force_N, lead_mm):
             found = spikes_among_cycles(force_N, lead_mm, found, suspects)
-    spikes[part] = found
+    # Where most samples stand out, they are the signal.
+    if np.count_nonzero(found) < len(found) / 3:
+        spikes[part] = found
     return (recording.without(spikes) if spikes.any() else recording), recording.rows[spikes]
 
 

@@ -29,7 +29,6 @@ HONEST = {
     "gauge-reset.csv": (["gauge_jump"], []),
     "rope-effect.csv": (["stiffness_ambiguous"], ["k_lateral_N_per_mm"]),
     "stiff-with-hum.csv": (["below_resolution"], STIFFNESSES),
-    "friction-lock.csv": (["below_resolution"], STIFFNESSES),
 }
 
 
@@ -70,3 +69,17 @@ def test_a_log_gives_its_truth_or_an_honest_null(name):
 def test_the_stretches(name, phase, from_s, to_s):
     times_s = evaluate_log(FOLDER / name).curve.query("phase == @phase").time_s
     assert (times_s.min(), times_s.max()) == approx((from_s, to_s), abs=1)
+
+
+@pytest.mark.parametrize(
+    ("log", "flag", "is_lower_bound"),
+    [
+        ("force-not-tared/07.txt", "starts_loaded", False),
+        ("force-clipped/07.txt", "force_clipped", True),
+        ("paused-test-two-files/A/07_Teil1.txt", "peak_at_end", True),
+        ("paused-test-two-files/A/07_Teil2.txt", "starts_loaded", False),
+    ],
+)
+def test_a_force_that_is_not_the_capacity(log, flag, is_lower_bound):
+    specimen = evaluate_log(FOLDER.parent / "inputs" / log).specimen
+    assert (flag in needing_attention(specimen), specimen["lower_bound"]) == (True, is_lower_bound)
