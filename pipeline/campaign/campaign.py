@@ -17,7 +17,8 @@ from pipeline.campaign.specimen_inputs import (
     gather_inputs,
     set_aside,
 )
-from pipeline.campaign.table import InputTable, TableRow, read_table
+from pipeline.campaign.table import read_table
+from pipeline.campaign.table_rows import InputTable, TableRow
 from pipeline.columns import Column
 from pipeline.errors import SettingsError
 from pipeline.inputs import FASTENER_INPUTS, FASTENER_RESULTS, INPUTS, OWN_RESULTS, suggestion

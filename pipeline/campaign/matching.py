@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from pipeline.campaign.discovery import without_suffix
 from pipeline.campaign.ids import lookup_key, loose_key, plain, same_specimen
 from pipeline.campaign.series_names import series_key
-from pipeline.campaign.table import TableRow
+from pipeline.campaign.table_rows import TableRow
 
 
 @dataclass(frozen=True)

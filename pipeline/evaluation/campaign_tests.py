@@ -12,7 +12,7 @@ from pipeline.campaign.discovery import OTHER_ENDING, SETTINGS_NAME
 from pipeline.campaign.ids import natural_order, plain
 from pipeline.campaign.specimen_inputs import ContradictionError, set_aside
 from pipeline.campaign.stray_files import stray_notices
-from pipeline.campaign.table import InputTable, TableRow
+from pipeline.campaign.table_rows import InputTable, TableRow
 from pipeline.curve.results import CurveResult
 from pipeline.evaluation import leftovers
 from pipeline.evaluation.corrections_record import LoggedTest, RecordedCorrection, record_corrections

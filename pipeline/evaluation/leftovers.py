@@ -1,13 +1,14 @@
 """Notices on what is left over once logs, rows and settings are matched. Each says what to do."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, Specimen
 from pipeline.campaign.discovery import SETTINGS_NAME, is_workbook_name, without_suffix
 from pipeline.campaign.ids import loose_key, plain
 from pipeline.campaign.series_names import lone_logs
-from pipeline.campaign.table import InputTable, TableRow
+from pipeline.campaign.table_rows import InputTable, TableRow
 from pipeline.inputs import parse_flag
 from pipeline.logs.channels.roles import SPARE_GAUGES
 from pipeline.logs.reader import Reading
@@ -133,11 +134,9 @@ def unused_settings(campaign: Campaign, specimens: list[Row]) -> list[str]:
 def spare_gauges(specimens: list[Row], readings: dict[str, Reading]) -> list[str]:
     """Averaging only some of a rig's gauges skips the correction for its rotation. `readings` are by specimen."""
     affected: dict[str, list[str]] = defaultdict(list)
-    for row in specimens:
-        reading = readings.get(row["specimen_id"])
-        for note in reading.notes if reading and row.get("gamma_deg") != 0 else []:
-            if note.startswith(SPARE_GAUGES):
-                affected[note].append(row["series"])
+    for row, note in _notes(SPARE_GAUGES, specimens, readings):
+        if row.get("gamma_deg") != 0:
+            affected[note].append(row["series"])
     return [
         f"Series {some_of(list(dict.fromkeys(series)))}: {note} If they lie along and across the screw, name axial, "
         "lateral and rotation under [series.<name>.channels]. If the load is along the screw, set gamma_deg to 0."
@@ -146,13 +145,17 @@ def spare_gauges(specimens: list[Row], readings: dict[str, Reading]) -> list[str
 
 
 def hidden_curves(specimens: list[Row], readings: dict[str, Reading]) -> list[str]:
-    notices = []
+    return [
+        f"{row['source']}: {note} Show those that are tests, and delete the others."
+        for row, note in _notes(HIDDEN_CURVES, specimens, readings)
+    ]
+
+
+def _notes(start: str, specimens: list[Row], readings: dict[str, Reading]) -> Iterator[tuple[Row, str]]:
+    """The notes of one kind on how the logs were read, each with its specimen."""
     for row in specimens:
-        reading = readings.get(row["specimen_id"])
-        for note in reading.notes if reading else []:
-            if note.startswith(HIDDEN_CURVES):
-                notices.append(f"{row['source']}: {note} Show those that are tests, and delete the others.")
-    return notices
+        if reading := readings.get(row["specimen_id"]):
+            yield from ((row, note) for note in reading.notes if note.startswith(start))
 
 
 def copies(specimens: list[Row]) -> list[str]:

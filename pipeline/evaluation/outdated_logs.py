@@ -8,7 +8,7 @@ from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile, load_campaign
 from pipeline.campaign.discovery import is_workbook_name
 from pipeline.campaign.ids import lookup_key, same_specimen
-from pipeline.campaign.table import TableRow
+from pipeline.campaign.table_rows import TableRow
 from pipeline.errors import ResultsError, SettingsError
 from pipeline.evaluation.fingerprint import HashedFolder
 from pipeline.evaluation.log_setup import LogSetup

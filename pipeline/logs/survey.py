@@ -5,8 +5,8 @@ from typing import Any
 
 from pipeline.arrays import Array
 from pipeline.errors import Cause, LogError
-from pipeline.logs.channels.calibration import columns_meant
-from pipeline.logs.channels.lookup import DIMENSIONS, key_for
+from pipeline.logs.channels.calibration import columns_meant, roles_first
+from pipeline.logs.channels.lookup import key_for
 from pipeline.logs.channels.question import question_of
 from pipeline.logs.channels.roles import Roles, find_roles
 from pipeline.logs.channels.signals import is_dead, without_no_signal
@@ -99,8 +99,7 @@ def _roles(columns: list[LogColumn], channels: Channels, allow_bending: bool) ->
 
 def _with_settings(column: SurveyedColumn, columns: list[LogColumn], channels: Channels) -> SurveyedColumn:
     def entry(entries: dict[str, Any]) -> Any:
-        # A column's own entry beats that of its role.
-        for key in sorted(entries, key=lambda key: key in DIMENSIONS):
+        for key in reversed(roles_first(entries)):
             if any(meant.number == column.number for meant in columns_meant(columns, key, channels)):
                 return entries[key]
         return None

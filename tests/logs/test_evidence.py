@@ -195,7 +195,7 @@ ASKED = {
     ),
     "range alone": (text(["KMD 50 kN", "WA 20 mm"], FORCE_KN, SLIP), "sensor's range"),
     "range with a sign": (text(["F [kN]", "LVDT ±5 mm"], FORCE_KN, SLIP), "sensor's range"),
-    "range in brackets": (text(["Load cell (50 kN)", "Weg [mm]"], FORCE_KN, SLIP), "no unit"),
+    "range in brackets": (text(["Load cell (50 kN)", "Weg [mm]"], FORCE_KN, SLIP), "sensor's range"),
     "volts below a unit": (text([["Kraft [kN]", "Weg [mm]"], ["V", "V"]], FORCE_KN, SLIP), "calibration"),
     "two units": (text([["Kraft [kN]", "Weg [mm]"], ["N", "mm"]], FORCE_KN, SLIP), "both kN and N"),
     "factor before": (text(["F [kN]", "Weg x100 [mm]"], FORCE_KN, SLIP), "factor"),

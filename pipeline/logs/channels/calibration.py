@@ -1,6 +1,7 @@
 """The units and factors of [channels], and whether a unit fits its numbers."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -28,10 +29,15 @@ def columns_meant(columns: list[LogColumn], key: str, channels: Channels) -> lis
     return by_role
 
 
+def roles_first(keys: Iterable[str]) -> list[str]:
+    """Applied in this order, a column's own entry beats that of its role."""
+    return sorted(keys, key=lambda key: key not in DIMENSIONS)
+
+
 def scale_factors(columns: list[LogColumn], channels: Channels) -> dict[int, float]:
-    """By column number. A column's own factor beats that of its role."""
+    """By column number."""
     factors: dict[int, float] = {}
-    for key in sorted(channels.scale, key=lambda key: key not in DIMENSIONS):
+    for key in roles_first(channels.scale):
         if not (found := columns_meant(columns, key, channels)):
             raise LogError(
                 f"[channels] scale names '{key}', which is not among its columns. Correct the name, or move the "
@@ -48,7 +54,7 @@ def calibrated(columns: list[LogColumn], channels: Channels) -> list[LogColumn]:
     changed = {column.number: column for column in columns}
     for number, factor in factors.items():
         changed[number] = _scaled(changed[number], factor)
-    for key in sorted(channels.units, key=lambda key: key not in DIMENSIONS):
+    for key in roles_first(channels.units):
         text = channels.units[key]
         if not (unit := parse_unit(text)):
             raise LogError(

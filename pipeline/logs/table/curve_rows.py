@@ -114,14 +114,17 @@ def _blocks(lines: list[str], kinds: list[Line], dialect: Dialect) -> list[Block
             last.rows += damaged + run
             continue
         width = len(last.header.names) if last and cells == last.cells else numbers_reach(rows)
-        header = find_header([lines[at] for at in gap[-MAX_HEADER_LINES:]], dialect, typical, width)
+        above = [lines[at] for at in gap[-MAX_HEADER_LINES:]]
+        header = find_header(above, dialect, typical, width)
         after_blank = any(kinds[at] is Line.BLANK for at in gap) and gap[-1] in texts
         if last and (cells == last.cells or len(run) < 2) and not _is_new(header, last, after_blank):
             if any(header.names) and header.repeats(last.header):
                 last.resumed_at.append(len(last.rows))
                 last.rows += leading_damage(lines, run[0], dialect)
             elif len(last.rows) <= _SETTINGS_ROWS and _are_settings(texts, lines, dialect):
-                last.remarks, last.rows = last.remarks + last.rows, []
+                # The few rows so far were the channels' settings, and the curve begins here.
+                last.remarks += last.rows
+                last.rows = []
             else:
                 last.remarks += texts
                 last.rows += damaged
@@ -130,9 +133,7 @@ def _blocks(lines: list[str], kinds: list[Line], dialect: Dialect) -> list[Block
         if last:
             last.rows += trailing_damage(lines, last.rows[-1], dialect)
         if width != numbers_reach(rows):
-            header = find_header(
-                [lines[at] for at in gap[-MAX_HEADER_LINES:]], dialect, typical, numbers_reach(rows)
-            )
+            header = find_header(above, dialect, typical, numbers_reach(rows))
         blocks.append(Block(header, cells, leading_damage(lines, run[0], dialect) + run))
     if blocks:
         blocks[-1].rows += trailing_damage(lines, blocks[-1].rows[-1], dialect)

@@ -94,7 +94,8 @@ def _holds_only_units(row: list[str]) -> bool:
 
 def _line_with_units(rows: list[list[str]], dialect: Dialect, width: int) -> tuple[int | None, bool]:
     """The line that states most units, and whether it holds nothing else."""
-    best: tuple[int, int | None, bool] = (0, None, False)
+    best_score = 0
+    best: tuple[int | None, bool] = (None, False)
     found_load = passed_numbers = passed_names = False
     for index in reversed(range(len(rows))):
         row = rows[index]
@@ -118,11 +119,14 @@ def _line_with_units(rows: list[list[str]], dialect: Dialect, width: int) -> tup
         if not on_its_own and (len(row) < width or len(filled) < 2 or _is_key_and_value(row)):
             continue
         useful = [unit for unit in units if unit.dimension != "other"]
-        score = 2 * len(useful) + on_its_own if useful else 0
-        if score > best[0] + found_load:
-            best = (score, index, on_its_own)
+        score = 2 * len(useful)
+        if useful and on_its_own:
+            score += 1
+        # Once a line states the load's unit, a higher one must be clearly better.
+        if score > (best_score + 1 if found_load else best_score):
+            best_score, best = score, (index, on_its_own)
             found_load = any(unit.dimension in ("force", "moment") for unit in useful)
-    return best[1], best[2]
+    return best
 
 
 def _states_time(row: list[str]) -> bool:

@@ -18,6 +18,7 @@ _FACTOR = re.compile(
     r"zehntel|(dix|cent|mill)i[eè]me"
 )
 _POWER_OF_TEN = re.compile(r"0[.,]0*1 ?[^\W\d]+|10+ ?N")
+_RANGE = re.compile(r"(?:±|\+/?-)? ?\d+(?:[.,]\d+)? ?(\D+)")
 _IN_BRACKETS = re.compile(r"[\[(]([^\])]*)[\])]")
 HOLDS_A_FACTOR = "its header holds a factor, which may multiply or divide"
 GIVES_A_RANGE = "its name gives the sensor's range, which is no unit"
@@ -54,6 +55,8 @@ def _stated_unit(name: str, cell: str, names: tuple[str, ...]) -> tuple[Unit | N
     unit = below or (inline if is_missing(cell) else None)
     if not unit and any(map(_is_scaled_unit, [cell, *_IN_BRACKETS.findall(name)])):
         return None, HOLDS_A_FACTOR
+    if not unit and any(map(_is_range, _IN_BRACKETS.findall(name))):
+        return None, GIVES_A_RANGE
     if not unit or unit.dimension == "other":
         return unit, ""
     bracketed = name.endswith(("]", ")"))
@@ -68,6 +71,12 @@ def _is_scaled_unit(text: str) -> bool:
     """As `0.01 mm` or `kN/10`. Asked only for its unit, a user would answer mm or kN."""
     text = text.strip("[]() ")
     return bool(_FACTOR.search(text) or _POWER_OF_TEN.fullmatch(text))
+
+
+def _is_range(text: str) -> bool:
+    """As in `Load cell (50 kN)`."""
+    match = _RANGE.fullmatch(text.strip())
+    return bool(match and parse_unit(match[1]))
 
 
 def _ends_in_range(name: str, names: tuple[str, ...]) -> bool:

@@ -135,8 +135,7 @@ def split_name(cell: str) -> tuple[str, Unit | None]:
         return name.removesuffix(before).rstrip(" _,"), moment
     if before == "per" or (name != before and parse_unit(before) and text[len(name)] in "/_"):
         return text, None
-    if re.fullmatch(r"[-+\d.,\s]+", name) or name.count("[") + name.count("(") > name.count("]") + name.count(
-        ")"
-    ):
+    is_in_brackets = name.count("[") + name.count("(") > name.count("]") + name.count(")")
+    if is_in_brackets or re.fullmatch(r"[-+\d.,\s]+", name):
         return text, None
     return name, unit
