@@ -40,11 +40,11 @@ def inspect_log(file: Path, settings: Path | None, plot: Path | None, *, as_json
 def _describe(test: Inspected) -> list[str]:
     file, specimen = test.file, test.specimen
     name = specimen.get("specimen_id") or specimen["test_id"]
+    layout = f"{file['encoding']}, separated by {file['separator']}, decimal mark '{file['decimal']}'"
     lines = [
         f"{name} (simulated)" if specimen["simulated"] else name,
         "",
-        f"Read {file['rows']} rows: {file['encoding']}, separated by {file['separator']}, decimal "
-        f"mark '{file['decimal']}'",
+        f"Read {file['rows']} rows: {'a workbook' if file['separator'] == 'workbook' else layout}",
         *(f"  {role:<13}{', '.join(names)}" for role, names in file["channels"].items()),
         *(f"  {note}" for note in file["notes"]),
     ]
