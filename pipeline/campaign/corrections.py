@@ -126,6 +126,11 @@ def checked_value(name: str, value: Any, quantities: Collection[str]) -> Any:
         raise ValueError(f"'{name}' is not a field that can be corrected. {suggestion(name, FIELDS)}")
     if value is None or value == "":
         return None
+    if FIELDS[name].type == "number" and isinstance(value, str) and is_ambiguous(value):
+        raise ValueError(
+            f"{name} is '{value}', which may have a decimal mark or a thousands mark; leave out a "
+            "thousands mark, or add a 0 to the decimals"
+        )
     value = parse_value(FIELDS[name], value)
     if name in _WHOLE_NUMBERS and not value.is_integer():
         raise ValueError(f"{name} is {value:g}; write a whole number")
@@ -161,14 +166,12 @@ def _correction(
 
 
 def _typed(column: Column | None, cell: str | None, file: CorrectionsFile) -> Any:
+    """A number where the cell is one beyond doubt. Other text is left for `checked_value` to explain."""
     if column is None or cell is None or column.type != "number":
         return cell
     mark_is_certain = file.separator in ",;" and file.decimal in cell
     if is_ambiguous(cell) and not mark_is_certain:
-        raise ValueError(
-            f"{column.name} is '{cell}', which may have a decimal mark or a thousands mark; leave out a "
-            "thousands mark, or add a 0 to the decimals"
-        )
+        return cell
     for mark in (file.decimal, ".", ","):
         if (number := parse_number(cell, mark)) is not None:
             return number

@@ -8,11 +8,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from pipeline.errors import LogError
+from pipeline.logs.table.code_pages import guess_code_page
 from pipeline.logs.table.decoding import to_utf8
 from pipeline.logs.table.numbers import is_ambiguous, is_number
 
 CORRECTIONS_NAME = "corrections.csv"
 HEADER = ("specimen_id", "field", "value", "reason", "by", "at")
+UNREADABLE = "\ufffd"
+"""What decoding leaves of a byte that fits no character."""
 
 _TELLING_COLUMNS = {"specimen_id", "field", "value"}
 """No log has these. A file that has only them is meant as corrections, and is told what it lacks."""
@@ -37,6 +40,7 @@ class WrittenLine:
 @dataclass(frozen=True)
 class CorrectionsFile:
     content: bytes = b""
+    text: str = ""
     encoding: str = "utf-8-sig"
     separator: str = ","
     columns: tuple[str, ...] = HEADER
@@ -52,13 +56,12 @@ class CorrectionsFile:
         rows = [[self._cell(line.get(name, ""), name) for name in self.columns] for line in lines]
         if not self.content:
             return _csv_text([list(HEADER), *rows], self.separator).encode(self.encoding)
-        text = to_utf8(self.content, self.encoding)[0].decode("utf-8")
         added = _csv_text(rows, self.separator)
-        if not text.endswith("\n"):
+        if not self.text.endswith("\n"):
             added = "\r\n" + added
         if self._takes(added):
             return self.content + added.encode(self.encoding.removesuffix("-sig"))
-        return (text + added).encode("utf-16" if self.encoding.startswith("utf-16") else "utf-8-sig")
+        return (self.text + added).encode("utf-16" if self.encoding.startswith("utf-16") else "utf-8-sig")
 
     def _takes(self, added: str) -> bool:
         """Whether text can follow its bytes. Without a byte-order mark, Excel misreads all but ASCII."""
@@ -80,17 +83,38 @@ def parse_corrections_file(content: bytes, code_page: str | None = None) -> Corr
     if not content.removeprefix(codecs.BOM_UTF8).strip():
         return CorrectionsFile()
     try:
-        utf8, encoding = to_utf8(content, code_page)
+        whole, encoding = _decoded(content, code_page)
     except LogError:
         return None
-    text_lines = io.StringIO(utf8.decode("utf-8"), newline="").readlines()
+    text_lines = io.StringIO(whole, newline="").readlines()
     for index, text in enumerate(text_lines[:_HEADER_WITHIN_LINES]):
         for separator in _SEPARATORS:
             columns = tuple(_column_name(cell) for cell in _unfolded(_split(text, separator), separator))
             if set(columns) >= _TELLING_COLUMNS:
                 lines = _written_lines(text_lines, index, columns, separator)
-                return CorrectionsFile(content, encoding, separator, columns, lines)
+                return CorrectionsFile(content, whole, encoding, separator, columns, lines)
     return None
+
+
+def _decoded(content: bytes, code_page: str | None) -> tuple[str, str]:
+    """The text and its encoding. A script or an old editor may have added lines in a code page to UTF-8."""
+    utf8, encoding = to_utf8(content, code_page)
+    lines = content.splitlines(keepends=True)
+    foreign = [line for line in lines if not _is_utf8(line)]
+    has_utf8 = any(_is_utf8(line) and not line.isascii() for line in lines)
+    if foreign and has_utf8 and not encoding.startswith(("utf-16", "utf-32")):
+        code_page = code_page or guess_code_page(b"".join(foreign)).name
+        mended = [line if _is_utf8(line) else line.decode(code_page, "replace").encode() for line in lines]
+        utf8, encoding = to_utf8(b"".join(mended))
+    return utf8.decode("utf-8"), encoding
+
+
+def _is_utf8(line: bytes) -> bool:
+    try:
+        line.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _column_name(cell: str) -> str:

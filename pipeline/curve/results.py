@@ -29,6 +29,7 @@ class Stiffness:
     f_hi_N: float | None = None
     w_lo_mm: float | None = None
     w_hi_mm: float | None = None
+    k_automatic_N_per_mm: float | None = None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign
 from pipeline.campaign.corrections import Correction
-from pipeline.campaign.corrections_file import CORRECTIONS_NAME
+from pipeline.campaign.corrections_file import CORRECTIONS_NAME, UNREADABLE
 from pipeline.campaign.ids import lookup_key, plain
 from pipeline.evaluation.outcomes import ConnectionTest
 from pipeline.flags import accepted_flags
@@ -66,7 +66,7 @@ def record_corrections(
         unapplied = unapplied_fields(row, log.test if log else None, standing)
         for name, line in standing.items():
             if name in unapplied:
-                problems[line.line] = f"it cannot apply: {unapplied[name]}"
+                problems[line.line] = f"it cannot apply; {unapplied[name]}"
             else:
                 in_force.add(line.line)
         record.notices += [
@@ -149,14 +149,7 @@ def _recorded(
     in_force: set[int],
     earlier: list[Row],
 ) -> list[RecordedCorrection]:
-    rows = [
-        {
-            "specimen_id": line.specimen_id,
-            "field": line.field,
-            "value": value_text(line.value),
-        }
-        for line in lines
-    ]
+    rows = [vars(line) | {"value": value_text(line.value)} for line in lines]
     made_for = {key: row.get("log_sha256") for key, row in zip(_identities(earlier), earlier, strict=True)}
     recorded = []
     for line, key in zip(lines, _identities(rows), strict=True):
@@ -196,6 +189,11 @@ def _notices(file: str, lines: list[RecordedCorrection]) -> list[str]:
     notices = []
     outdated: dict[str, list[RecordedCorrection]] = {}
     for line in lines:
+        if any(UNREADABLE in (text or "") for text in (line.specimen_id, line.value, line.reason, line.by)):
+            notices.append(
+                f"{file}, line {line.line} has a character that cannot be read, and is shown as {UNREADABLE}. "
+                "Type it again, and save the file as CSV UTF-8."
+            )
         if line.problem:
             what = " ".join(filter(None, [line.specimen_id, line.field]))
             problem = line.problem if line.problem.endswith((".", "?")) else f"{line.problem}."

@@ -13,7 +13,7 @@ from pipeline.curve.gauges import Gauge
 from pipeline.curve.measurement import Measurement, measure
 from pipeline.curve.points import stored_signals
 from pipeline.curve.recording import Recording
-from pipeline.curve.results import CurveResult
+from pipeline.curve.results import CurveResult, Stiffness
 from pipeline.curve.stretches.phases import PHASES
 from pipeline.curve.thinning import thin
 from pipeline.errors import LogError
@@ -75,6 +75,8 @@ def _connection_test(record: Record, setup: LogSetup) -> tuple[ConnectionTest, p
     phases = test.stretches.phases(len(test.rows))
     curve = curve_table(setup.log.specimen_id(record.name), phases, PHASES, stored_signals(test))
     automatic = _automatic_result(record, specimen)
+    if automatic and automatic.stiffness != result.stiffness:
+        result = _with_automatic_stiffness(result, automatic)
     return ConnectionTest(record.name, record.reading(), instruments, result, automatic=automatic), curve
 
 
@@ -102,6 +104,15 @@ def _automatic_result(record: Record, specimen: SpecimenSetup) -> CurveResult | 
     except LogError:
         return None
     return evaluate_curve(test, plain.rules, plain.inputs, _reading_flags(record, test))
+
+
+def _with_automatic_stiffness(result: CurveResult, automatic: CurveResult) -> CurveResult:
+    """A branch that the corrections took away keeps a row for its automatic value."""
+    rows = {(each.branch, each.method, each.direction): each for each in result.stiffness}
+    for each in automatic.stiffness:
+        key = each.branch, each.method, each.direction
+        rows[key] = replace(rows.get(key, Stiffness(*key)), k_automatic_N_per_mm=each.k_N_per_mm)
+    return replace(result, stiffness=list(rows.values()))
 
 
 def _fastener_test(record: Record, setup: LogSetup) -> FastenerTest:

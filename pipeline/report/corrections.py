@@ -1,8 +1,10 @@
 """Corrections in words: each with its reason and its author, and the automatic values beside the corrected."""
 
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from pipeline.arrays import Row
+from pipeline.flags import FLAGS, accepted_flags
 from pipeline.inputs import CORRECTION_INPUTS
 from pipeline.report.blocks import (
     Block,
@@ -16,10 +18,31 @@ from pipeline.report.blocks import (
 )
 from pipeline.report.source import Source
 from pipeline.report.text import column_named, counted, literal, with_unit
+from pipeline.report.values import value_text as result_text
 from pipeline.results.parquet import records
 from pipeline.results.schema.corrections import AUTOMATIC_COLUMNS, value_text
 
 _ALWAYS_COMPARED = ("f_max_N", "k_ser_N_per_mm")
+_BRANCHES = {("reloading", "secant"): "K reloading", ("envelope", "regression"): "K envelope"}
+"""What the loop and the window decide. `specimens` has no column for these along the total slip."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    label: str
+    automatic: str
+    corrected: str
+    difference: str
+
+    @classmethod
+    def of(cls, name: str, automatic: Row, corrected: Row) -> "Comparison":
+        """Of one column in two rows of a test."""
+        before, after = automatic.get(name), corrected.get(name)
+        texts = result_text(automatic, name), result_text(corrected, name)
+        difference = ""
+        if before and after and with_unit(before, name) != with_unit(after, name):
+            difference = f"{100 * (after / before - 1):+z.1f} %"
+        return cls(column_named(name).label, *texts, difference)
 
 
 def described(field: str | None, value: str | None) -> str:
@@ -27,6 +50,11 @@ def described(field: str | None, value: str | None) -> str:
     column = column_named(field or "")
     if value is None:
         return f"{column.label}: taken back"
+    if field == "use_loop" and value == "0":
+        value = "none"
+    if field == "accept_flags":
+        codes = accepted_flags({field: value})
+        value = ", ".join(FLAGS[code].title if code in FLAGS else code for code in codes)
     return f"{column.label}: {value} {column.unit}".rstrip()
 
 
@@ -63,24 +91,40 @@ def _told(lines: list[Row]) -> str:
     return text
 
 
-def automatic_values(test: Row) -> list[tuple[str, str, str]]:
-    """A corrected test's labels, automatic values and corrected values. Of those that agree, only the main."""
+def compared_branches(stiffness: list[Row], automatic_column: str) -> list[Comparison]:
+    """From a test's rows of `stiffness`."""
+    rows = {(row["branch"], row["method"]): row for row in stiffness if row["direction"] == "global"}
+    compared = []
+    for branch, label in _BRANCHES.items():
+        if row := rows.get(branch):
+            comparison = Comparison.of("k_N_per_mm", {"k_N_per_mm": row[automatic_column]}, row)
+            compared.append(replace(comparison, label=label))
+    return compared
+
+
+def automatic_values(test: Row, stiffness: list[Row]) -> list[Comparison]:
+    """Those that its corrections changed, and the main ones in any case."""
+    if not test.get("corrected"):
+        return []
     compared = []
     for name, column in AUTOMATIC_COLUMNS.items():
-        automatic, corrected = with_unit(test.get(column), name), with_unit(test.get(name), name)
-        if automatic != corrected or (name in _ALWAYS_COMPARED and test.get(name) is not None):
-            compared.append((column_named(name).label, automatic, corrected))
-    return compared if test.get("corrected") else []
+        if with_unit(test.get(column), name) != with_unit(test.get(name), name):
+            compared.append(Comparison.of(name, {name: test.get(column)}, test))
+        elif name in _ALWAYS_COMPARED and test.get(name) is not None:
+            compared.append(Comparison.of(name, test, test))
+    with_automatic = [row for row in stiffness if row["k_automatic_N_per_mm"] is not None]
+    branches = compared_branches(with_automatic, "k_automatic_N_per_mm")
+    return compared + [each for each in branches if each.automatic != each.corrected]
 
 
-def automatic_table(test: Row) -> Table:
+def automatic_table(test: Row, stiffness: list[Row]) -> Table:
     """A column for each value, since a sheet has more width to spare than height."""
-    values = automatic_values(test)
+    values = automatic_values(test, stiffness)
     rows = [
-        ["Automatic", *(automatic for _, automatic, _ in values)],
-        ["Corrected", *(corrected for _, _, corrected in values)],
+        ["Automatic", *(value.automatic for value in values)],
+        ["Corrected", *(value.corrected for value in values)],
     ]
-    return Table(["", *(subscripted(label) for label, _, _ in values)], rows if values else [])
+    return Table(["", *(subscripted(value.label) for value in values)], rows if values else [])
 
 
 def sheet_remarks(test: Row, lines: list[Row]) -> list[tuple[str, str, str]]:
@@ -130,13 +174,13 @@ def corrections_section(source: Source) -> Section:
 
 
 def _corrected_tests(source: Source, tests: list[Row], lines: list[Row]) -> Table:
-    by_specimen: dict[str, list[Row]] = {}
-    for line in lines:
-        by_specimen.setdefault(line["specimen_id"], []).append(line)
+    by_specimen, frame = _by_specimen(lines), source.results.stiffness
+    stiffness = _by_specimen(records(frame[frame.specimen_id.isin([test["specimen_id"] for test in tests])]))
     rows = []
     for test in tests:
         own = by_specimen.get(test["specimen_id"], []) + by_specimen.get(_log_of(test), [])
-        values: str = joined(map(_compared, automatic_values(test)), "; ")
+        compared = automatic_values(test, stiffness.get(test["specimen_id"], []))
+        values: str = joined(map(_compared, compared), "; ")
         for group in _saved_together(
             [line for line in own if line["in_force"]] + _given_elsewhere(test, own)
         ):
@@ -152,15 +196,22 @@ def _corrected_tests(source: Source, tests: list[Row], lines: list[Row]) -> Tabl
     return without_empty_columns(Table(headings, rows, range(len(headings))))
 
 
+def _by_specimen(rows: list[Row]) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {}
+    for row in rows:
+        found.setdefault(row["specimen_id"], []).append(row)
+    return found
+
+
 def _log_of(test: Row) -> str:
     """For one of several specimens in a log, the log's ID. Else a folder's name, which has no lines."""
     return test["specimen_id"].rpartition("/")[0]
 
 
-def _compared(values: tuple[str, str, str]) -> str:
-    label, automatic, corrected = values
-    change = f"{automatic}, unchanged" if automatic == corrected else f"{automatic} → {corrected}"
-    return subscripted(label) + f" {change}"
+def _compared(value: Comparison) -> str:
+    if value.automatic == value.corrected:
+        return subscripted(value.label) + f" {value.corrected}, unchanged"
+    return subscripted(value.label) + f" {value.automatic} → {value.corrected}"
 
 
 def _history(lines: list[Row]) -> Table:
@@ -180,8 +231,9 @@ def _history(lines: list[Row]) -> Table:
 def change_parts(change: Row) -> list[str]:
     """What the account of changes says about the corrections behind one of its entries."""
     parts: list[str] = [_told(group) for group in _saved_together(change.get("corrections", []))]
-    for name, value in change.get("automatic", {}).items():
+    for name, (automatic, corrected) in change.get("automatic", {}).items():
         # After a first correction, the value before it is the automatic one.
-        if change.get("values", {}).get(name, [None])[0] != value:
-            parts.append(subscripted(column_named(name).label) + f" automatic: {with_unit(value, name)}")
+        if change.get("values", {}).get(name) != [automatic, corrected]:
+            values = f"{with_unit(automatic, name)} automatic, {with_unit(corrected, name)} corrected"
+            parts.append(subscripted(column_named(name).label) + f": {values}")
     return parts

@@ -118,11 +118,11 @@ def _changes(name: str, old_rows: list[Row], table: pa.Table, corrected: dict[st
 
 
 def _told(corrections: list[Row], row: Row) -> Row:
-    """The corrections behind a change, and the values that the test has without any."""
+    """The corrections behind a change, and the values that they move, each as automatic and corrected."""
     if not corrections:
         return {}
     automatic = {
-        name: row[column]
+        name: [row[column], row[name]]
         for name, column in AUTOMATIC_COLUMNS.items()
         if row["corrected"] and _differ(row[column], row[name])
     }

@@ -21,20 +21,26 @@ from pipeline.logs.channels.lookup import GAUGE_ROLES
 from pipeline.logs.reader import Record
 from pipeline.logs.table.decoding import read_bytes
 from pipeline.report.charts.description import Chart
-from pipeline.report.corrections import described, when
+from pipeline.report.corrections import Comparison, compared_branches, described, when
 from pipeline.report.text import MISSING, column_named, with_unit
-from pipeline.report.values import value_text as result_text
 from pipeline.results.schema.corrections import value_text
 from pipeline.review.drafted_test import DraftedTest, evaluate_draft
 
-_MONOTONIC_VALUES = (
-    *("f_max_N", "f_15_N", "w_f_max_mm", "k_ser_N_per_mm", "k_axial_N_per_mm", "k_lateral_N_per_mm"),
-    *("k_s_N_per_mm", "ductility_en12512"),
-)
-_CYCLIC_VALUES = tuple(
-    name.format(direction)
-    for name in ("f_max_{}_N", "k_eeep_{}_N_per_mm", "ductility_eeep_{}")
-    for direction in ("positive", "negative")
+_COMPARED = (
+    "f_max_N",
+    "f_15_N",
+    "w_f_max_mm",
+    "ductility_en12512",
+    "k_ser_N_per_mm",
+    "k_axial_N_per_mm",
+    "k_lateral_N_per_mm",
+    "k_s_N_per_mm",
+    "f_max_positive_N",
+    "f_max_negative_N",
+    "k_eeep_positive_N_per_mm",
+    "k_eeep_negative_N_per_mm",
+    "ductility_eeep_positive",
+    "ductility_eeep_negative",
 )
 
 
@@ -62,14 +68,6 @@ class HistoryLine:
     by: str
     at: str
     stands: bool
-
-
-@dataclass(frozen=True)
-class ComparedValue:
-    label: str
-    automatic: str
-    corrected: str
-    difference: str
 
 
 @dataclass(frozen=True)
@@ -102,10 +100,11 @@ class CorrectionTrial:
     problems: list[str]
     log_changed: bool = False
     has_time: bool = True
+    is_cyclic: bool = False
     gauges: list[GaugeChoice] = field(default_factory=list)
     flags: list[FlagChoice] = field(default_factory=list)
     loops: list[str] = field(default_factory=list)
-    values: list[ComparedValue] = field(default_factory=list)
+    values: list[Comparison] = field(default_factory=list)
     chart: Chart | None = None
 
 
@@ -143,13 +142,13 @@ def try_corrections(campaign: Campaign, draft: Draft, recorded: list[Row]) -> Co
     unapplied = unapplied_fields(
         evaluated.row, evaluated.test, drafted.corrections.standing(draft.specimen_id, log.id)
     )
-    automatic = evaluated.automatic_row
     return replace(
         trial,
         problems=trial.problems + _cannot_apply(unapplied),
-        flags=_flag_choices(evaluated, automatic),
+        flags=_flag_choices(evaluated),
+        is_cyclic=evaluated.row["loading_protocol"] == "cyclic",
         loops=[_loop_text(each) for each in evaluated.test.result.unloadings],
-        values=_compared_values(automatic, evaluated.row),
+        values=_compared_values(evaluated),
         chart=evaluated.chart(),
     )
 
@@ -250,9 +249,11 @@ def _gauge_choices(record: Record, ignored: str | None) -> list[GaugeChoice]:
     return [GaugeChoice(name, role, name not in named) for name, role in gauges]
 
 
-def _flag_choices(evaluated: DraftedTest, automatic: Row) -> list[FlagChoice]:
+def _flag_choices(evaluated: DraftedTest) -> list[FlagChoice]:
     present, accepted = evaluated.row["flags"], accepted_flags(evaluated.row)
-    shown = accepted + needing_attention(evaluated.row) + needing_attention({"flags": []} | automatic)
+    shown = accepted + needing_attention(evaluated.row)
+    if evaluated.automatic_row:
+        shown += needing_attention(evaluated.automatic_row)
     return [
         FlagChoice(code, flag.title, flag.sentence, code in accepted, code not in present)
         for code, flag in FLAGS.items()
@@ -265,14 +266,11 @@ def _loop_text(unloading: Unloading) -> str:
     return f"{unloading.number}: from {with_unit(unloading.force_N, 'force_N')} at {place}"
 
 
-def _compared_values(automatic: Row, corrected: Row) -> list[ComparedValue]:
-    compared = []
-    for name in (*_MONOTONIC_VALUES, *_CYCLIC_VALUES):
-        before, after = automatic.get(name), corrected.get(name)
-        texts = result_text(automatic, name), result_text(corrected, name)
-        difference = (
-            f"{100 * (after / before - 1):+.1f} %" if before and after and texts[0] != texts[1] else ""
-        )
-        if texts != (MISSING, MISSING):
-            compared.append(ComparedValue(column_named(name).label, *texts, difference))
-    return compared
+def _compared_values(evaluated: DraftedTest) -> list[Comparison]:
+    automatic, corrected = evaluated.automatic_row, evaluated.row
+    compared = [Comparison.of(name, automatic, corrected) for name in _COMPARED]
+    stiffness = [vars(each) for each in evaluated.test.result.stiffness]
+    compared += compared_branches(
+        stiffness, "k_N_per_mm" if evaluated.keeps_its_stiffness else "k_automatic_N_per_mm"
+    )
+    return [each for each in compared if (each.automatic, each.corrected) != (MISSING, MISSING)]

@@ -27,6 +27,13 @@ class DraftedTest:
     automatic_row: Row
     """Without the curve's corrections. Empty if it cannot be evaluated so."""
 
+    @property
+    def keeps_its_stiffness(self) -> bool:
+        """Whether the corrections leave every stiffness as it is."""
+        if self.test.automatic:
+            return self.test.automatic.stiffness == self.test.result.stiffness
+        return bool(self.automatic_row)
+
     def chart(self) -> Chart:
         """The plots of its sheet."""
         tables = {

@@ -15,6 +15,7 @@ from pipeline.evaluation.log_setup import LogSetup
 from pipeline.files import sha256
 from pipeline.logs.survey import Survey, SurveyedColumn, survey_columns
 from pipeline.logs.table.decoding import read_bytes
+from pipeline.logs.words import OF_ROLE, words
 
 _SMALL_PLOT_BUCKETS = 80
 _LENGTHS, _FORCES = ("mm", "µm", "cm", "m", "in"), ("N", "kN", "daN", "kgf", "lbf")
@@ -123,8 +124,12 @@ def log_columns(campaign: Campaign, path: str, evaluated_paths: set[str]) -> Log
 
 
 def _with_the_clock(columns: list[SurveyedColumn]) -> list[SurveyedColumn]:
-    """The only column with a unit of time is the time, also where other roles are still open."""
-    clocks = [column for column in columns if column.dimension == "time" and not column.is_dead]
+    """The only column with a unit of time, or else named like one, is the time while other roles are open."""
+    alive = [column for column in columns if not column.is_dead]
+    clocks = [column for column in alive if column.dimension == "time"]
+    if not clocks:
+        unknown = [column for column in alive if column.dimension is None and column.role is None]
+        clocks = [column for column in unknown if OF_ROLE["time"].search(words(column.name))]
     if len(clocks) != 1 or any(column.role == "time" for column in columns):
         return columns
     return [replace(column, role="time") if column is clocks[0] else column for column in columns]

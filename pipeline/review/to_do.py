@@ -5,13 +5,13 @@ from urllib.parse import quote
 
 from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, LogFile, load_campaign
-from pipeline.campaign.corrections import Corrections
 from pipeline.campaign.discovery import find_campaigns
 from pipeline.errors import SettingsError
 from pipeline.evaluation.stored_outcomes import read_outcome
 from pipeline.flags import needing_attention
 from pipeline.lab import Lab
 from pipeline.refusals import group_refusals
+from pipeline.report.corrections import described
 from pipeline.report.source import sheet_path
 from pipeline.results.changes import stored_rows
 
@@ -38,6 +38,7 @@ class RefusedLogs:
 class UnusedCorrection:
     specimen_id: str
     field: str
+    text: str
     problem: str
 
 
@@ -120,13 +121,21 @@ def first_sentence(message: str) -> str:
 def _unused(lab: Lab, name: str, lines: list[Row]) -> list[UnusedCorrection]:
     """Lines that are sound but have no effect. A faulty one has to be mended in the file."""
     unused = [line for line in lines if line.get("problem")]
+    if not unused:
+        return []
     try:
-        corrections = open_campaign(lab, name).corrections if unused else Corrections()
+        campaign = open_campaign(lab, name)
     except SettingsError:
         return []
+    # The corrections of a refused log only wait for it to be set up.
+    evaluated = evaluated_paths(lab, name)
+    waiting = {log_id for path, log_id in campaign.log_ids.items() if path not in evaluated}
     found = []
     for line in unused:
-        standing = corrections.standing(line["specimen_id"]).get(line["field"])
-        if standing and standing.line == line["line"]:
-            found.append(UnusedCorrection(line["specimen_id"], line["field"], line["problem"]))
+        specimen_id, field = line["specimen_id"], line["field"]
+        standing = campaign.corrections.standing(specimen_id).get(field)
+        is_waiting = specimen_id in waiting or specimen_id.rpartition("/")[0] in waiting
+        if standing and standing.line == line["line"] and not is_waiting:
+            text = described(field, line["value"])
+            found.append(UnusedCorrection(specimen_id, field, text, line["problem"].removesuffix(".")))
     return found

@@ -4,6 +4,7 @@ import pytest
 
 from pipeline import evaluate_log, load_results
 from pipeline.curve.recording import gauges_named
+from pipeline.report.corrections import change_parts
 from pipeline.report.site import CampaignSite
 from pipeline.report.source import series_path, sheet_path
 from pipeline.results.changes import read_history
@@ -110,6 +111,43 @@ def test_the_sheet_the_record_and_the_changes_tell_a_correction_as_text(tmp_path
         assert f"{test.f_max_automatic_N:.0f} N" in text and f"{test.f_max_N:.0f} N" in text
 
 
+def test_the_sheet_and_the_record_show_what_a_window_and_an_early_end_change(tmp_path):
+    lab = make_lab(tmp_path, {"a.txt": simple_log(), "b.txt": simple_log(13000)})
+    evaluate(lab)
+    of_the_window = (
+        "specimen_id == 'a' and branch == 'envelope' and method == 'regression' and direction == 'global'"
+    )
+    (automatic,) = load_results(lab.processed / "tests").stiffness.query(of_the_window).k_N_per_mm
+    lines = "a,window_from_N,9000,Kink,,\na,window_to_N,12000,Kink,,\nb,use_to_s,230,Rig,,\n"
+    write(lab.raw_data / "tests" / "corrections.csv", HEADER + lines)
+    evaluate(lab)
+    row = load_results(lab.processed / "tests").stiffness.query(of_the_window).iloc[0]
+    assert row.k_automatic_N_per_mm == automatic > 2 * row.k_N_per_mm
+    site = CampaignSite(lab, "tests")
+    site.write_pages()
+    sheet, record = (
+        (site.folder / page).read_text(encoding="utf-8") for page in (sheet_path("a", "html"), "record.html")
+    )
+    assert f"{automatic:.0f} N/mm" in sheet and f"K envelope {automatic:.0f} N/mm → " in record
+    assert "N → ≥" in record
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_a_line_added_in_a_code_page_is_read(tmp_path, encoding):
+    content = f"{HEADER}a,exclude,all,Astgröße,lab,\n".encode(encoding)
+    content += "c,exclude,all,Prüfling gerissen,lab,\n".encode("cp1252")
+    results = results_of(tmp_path, {"specimens.csv": TABLE, "corrections.csv": content})
+    assert results.corrections.reason.tolist() == ["Astgröße", "Prüfling gerissen"]
+    assert results.corrections.in_force.all()
+
+
+def test_a_character_that_cannot_be_read_is_named(tmp_path):
+    content = f"{HEADER}a,exclude,all,Größe ".encode("utf-8-sig") + b"\x81,lab,\n"
+    results = results_of(tmp_path, {"specimens.csv": TABLE, "corrections.csv": content})
+    (notice,) = results.manifest["notices"]
+    assert "line 2 has a character that cannot be read" in notice and results.corrections.in_force.all()
+
+
 @pytest.mark.parametrize("setting", ["use_from_s,300", "force_offset_N,50000", "accept_flags,gauge_jump"])
 def test_a_correction_that_cannot_apply_leaves_the_automatic_result(tmp_path, setting):
     results = results_of(tmp_path, {"a.txt": simple_log(), "corrections.csv": f"{HEADER}a,{setting},Why,,\n"})
@@ -146,6 +184,19 @@ def test_a_log_that_changes_after_its_correction_is_named_until_that_is_confirme
     saved_by_excel = HEADER + "a,lower_bound,WAHR,Stopped early,lab,01.03.2026 10:00\n"
     assert notices_after("corrections.csv", saved_by_excel.replace(",", ";"))
     assert not notices_after("corrections.csv", HEADER + line + line)
+
+
+def test_a_test_that_arrives_corrected_has_both_values_in_the_account_of_changes(tmp_path):
+    lab = make_lab(
+        tmp_path, {"specimens.csv": TABLE, "corrections.csv": HEADER + "d,force_offset_N,40,Why,,\n"}
+    )
+    evaluate(lab)
+    write(lab.raw_data / "tests" / "d.txt", simple_log())
+    evaluate(lab)
+    test = load_results(lab.processed / "tests").specimens.set_index("specimen_id").loc["d"]
+    (change,) = read_history(lab.processed / "tests")[0]["changes"]
+    told = f"{test.f_max_N + 40:.0f} N automatic, {test.f_max_N:.0f} N corrected"
+    assert any(told in part for part in change_parts(change))
 
 
 def test_the_account_of_changes_gives_the_reason_and_the_author(tmp_path):

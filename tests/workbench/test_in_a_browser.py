@@ -165,15 +165,31 @@ def test_dragging_zooming_and_the_keys(tabs, service):
     drag(page, "force_slip", (0.5, 0.8), (0.5, 0.5))
     expect(pending).to_contain_text(re.compile(r"Window from: 2\d\d\d N · Window to: 7\d\d\d N"))
     page.get_by_label("Loop").select_option("0")
-    expect(pending).to_contain_text("Loop: 0")
+    expect(pending).to_contain_text("Loop: none")
+    page.get_by_label("Force offset").fill("1,500")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("alert")).to_contain_text("thousands mark")
+    press(page, "Discard")
+    expect(pending).to_be_empty()
+
+    page.get_by_label("Window from").fill("2000")
+    page.get_by_label("Window to").fill("5000")
+    sign(page, "Kink")
+    page.get_by_role("button", name="Take back").first.click()
+    expect(pending).to_have_text("Window from: taken back · Window to: taken back")
     press(page, "Discard")
     expect(pending).to_be_empty()
 
     page.keyboard.press("x")
     page.keyboard.press("a")
-    expect(pending).to_have_text("Exclude: all · Accepted flags: gauge_disagreement")
+    expect(pending).to_have_text("Exclude: all · Accepted flags: Gauges disagree")
     sign(page, "=1+1 <img src=x onerror=alert(1)>")
     expect(page.locator(".wb-history")).to_contain_text("=1+1 <img src=x onerror=alert(1)>")
+    page.set_viewport_size({"width": 1000, "height": 700})
+    page.wait_for_function(
+        "() => document.querySelector('.wb-buttons').getBoundingClientRect().bottom"
+        " <= document.querySelector('.wb-bar').offsetTop"
+    )
     page.keyboard.press("n")
     expect(page.locator("h1")).to_have_text("A/4")
     page.locator("[data-drawn]").wait_for()
@@ -210,3 +226,10 @@ def test_two_tabs_and_a_file_in_excel_lose_nothing(tabs, service):
     corrections = load_results(service.lab.processed / "tests").corrections
     assert corrections.reason.tolist() == ["Came loose", "Uncertain", "It was WA4"]
     assert corrections.in_force.tolist() == [False, True, False]
+
+    write(service.lab.raw_data / "tests" / "A/2.txt", six_gauge_log(wa3_gain=2, seed=9))
+    second.reload()
+    confirm = second.get_by_role("button", name="The corrections still hold")
+    expect(confirm).to_be_in_viewport()
+    confirm.click()
+    expect(second.locator(".wb-pending")).to_have_text("Exclude: stiffness")

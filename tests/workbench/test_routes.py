@@ -2,6 +2,7 @@
 
 import socket
 import tomllib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ from tests.workbench.simulated import ROLES, SETTINGS, series_with_a_bad_gauge, 
 from tests.workbench.stand_in import StandInService
 
 OWN = "http://127.0.0.1:8400"
+DEMO_CYCLIC = Path(__file__).parents[2] / "raw_data" / "demo-cyclic"
 SIX_ROLES = ["time", "force", "axial", "axial", "lateral", "lateral", "rotation", "rotation"]
 
 
@@ -179,6 +181,29 @@ def test_a_trial_shows_the_true_stiffness_beside_the_automatic_one(unchanging):
     assert [gauge["name"] for gauge in trial["gauges"] if not gauge["is_used"]] == ["WA3"]
 
 
+@pytest.mark.parametrize(
+    ("changes", "label"),
+    [({"window_from_N": 9000, "window_to_N": 12000}, "K envelope"), ({"use_loop": 0}, "K reloading")],
+)
+def test_a_trial_with_one_gauge_shows_what_the_window_and_the_loop_change(tmp_path, changes, label):
+    bench = Bench(tmp_path, {"a.txt": simple_log()})
+
+    def compared(changes):
+        values = bench.post("trial", specimen="a", changes=changes)["values"]
+        return {value["label"]: value for value in values}[label]
+
+    before, after = compared({}), compared(changes)
+    assert before["automatic"] == before["corrected"] == after["automatic"] != after["corrected"]
+
+
+def test_a_cyclic_test_taken_for_monotonic_has_no_automatic_envelope(tmp_path):
+    bench = Bench(tmp_path, {"a.txt": (DEMO_CYCLIC / "one-sided" / "SIM-1.txt").read_bytes()})
+    assert bench.post("trial", specimen="a")["is_cyclic"]
+    trial = bench.post("trial", specimen="a", changes={"loading_protocol": "monotonic"})
+    envelope = {value["label"]: value for value in trial["values"]}["K envelope"]
+    assert envelope["automatic"] == "–" != envelope["corrected"]
+
+
 def test_zooming_reaches_every_sample(tmp_path):
     bench = Bench(tmp_path, {"a.txt": simple_log(rate_hz=100)})
     chart = bench.post("trial", specimen="a")["chart"]
@@ -195,6 +220,7 @@ def test_zooming_reaches_every_sample(tmp_path):
         ({"exclude": "all"}, {"revision": None}, "in the meantime"),
         ({"ignore_gauges": "WA3, WA4"}, {}, "no lateral gauge would be left"),
         ({"use_to_s": "soon"}, {}, "plain number"),
+        ({"window_to_N": "1,500"}, {}, "thousands mark"),
         ({"d_mm": 8}, {}, "not a field"),
         ({"exclude": None}, {}, "Nothing differs"),
     ],
@@ -247,6 +273,19 @@ def test_a_correction_that_matches_no_specimen_can_be_taken_back(tmp_path):
     bench.post("corrections", specimen="gone", changes={"exclude": None}, reason="Its log was removed")
     (notice,) = bench.results().manifest["notices"]
     assert "no reason" in notice
+
+
+def test_the_corrections_of_a_refused_log_are_not_offered_for_taking_back(tmp_path):
+    lines = "specimen_id,field,value,reason,by,at\na,ignore_gauges,WA3,Loose,,\n"
+    (to_do,) = Bench(tmp_path, {"a.txt": six_gauge_log(), "corrections.csv": lines}).get("to-do")["campaigns"]
+    assert len(to_do["refused"]) == 1 and to_do["unused"] == []
+
+
+def test_a_time_without_a_unit_is_proposed_by_its_name(tmp_path):
+    samples = zip(*simulate(Joint(gauges=1, rate_hz=2)).columns.values(), strict=True)
+    rows = "".join(f"{t:.1f}\t{f:.1f}\t{w:.4f}\n" for t, f, w in samples)
+    columns = Bench(tmp_path, {"a.txt": "Zeit\tKraft\tWeg\n" + rows}).post("columns", path="a.txt")["columns"]
+    assert [column["role"] for column in columns] == ["time", "force", "displacement"]
 
 
 def test_six_gauges_get_their_roles_and_the_missing_length_is_asked_for(tmp_path):

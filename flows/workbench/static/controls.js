@@ -1,6 +1,6 @@
 // The fields that correct a test. They show what the server last evaluated, and report each change.
 
-import { button, checkbox, el, fill, select, symbol, typedNumber } from "./dom.js";
+import { button, checkbox, el, fill, including, select, symbol, typedNumber } from "./dom.js";
 
 const EXCLUSIONS = [
   ["", "Nothing"],
@@ -23,35 +23,33 @@ function line(label, ...children) {
   return el("div", { className: "wb-line" }, el("span", {}, label), children);
 }
 
-/** A choice that somebody wrote into the file by hand stays on offer. */
-function including(choices, value) {
-  return choices.some(([each]) => each === value) ? choices : [...choices, [value, value]];
-}
-
 export class Controls {
   constructor({ change, setDrag, setUp }) {
     this.change = change;
     this.numbers = new Map();
     this.dragButtons = {};
-    const drag = (name, key) =>
-      (this.dragButtons[name] = button(`Drag (${key})`, () => setDrag(name), { "aria-pressed": "false", name }));
+    for (const [name, key] of [["record", "r"], ["window", "w"]]) {
+      this.dragButtons[name] = button(`Drag (${key})`, () => setDrag(name), { "aria-pressed": "false", name });
+    }
     const range = (from, to, what, unit) => [this.number(from, `${what} from`), "to", this.number(to, `${what} to`), unit];
     this.flags = el("div");
     this.gauges = el("div", { className: "wb-gauges" });
     this.bySeconds = el("span", { className: "wb-range" }, range("use_from_s", "use_to_s", "Record", "s"));
     this.byRows = el("span", { className: "wb-range" }, range("use_from_row", "use_to_row", "Rows", "row"));
     const forces = el("span", { className: "wb-range" }, range("window_from_N", "window_to_N", "Window", "N"));
+    this.window = line("Window", forces, this.dragButtons.window);
+    this.flagGroup = group("Flags: tick to accept (a)", this.flags);
     this.choices = el("div");
     this.statistics = el("div");
     this.element = el(
       "div",
       { className: "wb-controls", hidden: true },
-      (this.flagGroup = group("Flags: tick to accept (a)", this.flags)),
+      this.flagGroup,
       group("Gauges in use (1 to 8)", this.gauges, button("Roles and units of the columns…", setUp, { className: "wb-link" })),
       group(
         "Curve",
-        line("Record", el("span", {}, this.bySeconds, this.byRows), drag("record", "r")),
-        line("Window", forces, drag("window", "w")),
+        line("Record", el("span", {}, this.bySeconds, this.byRows), this.dragButtons.record),
+        this.window,
         line("Offset", el("span", { className: "wb-range" }, this.number("force_offset_N", "Force offset"), "N off every force")),
         this.choices,
       ),
@@ -75,6 +73,8 @@ export class Controls {
     }
     this.bySeconds.hidden = !trial.has_time;
     this.byRows.hidden = trial.has_time && inputs.use_from_row === null && inputs.use_to_row === null;
+    // A cyclic test has no window and no loop. One that is on record stays, so that it can be cleared.
+    this.window.hidden = trial.is_cyclic && inputs.window_from_N === null && inputs.window_to_N === null;
     this.keepingFocus(() => {
       this.showFlags();
       fill(this.gauges, trial.gauges.map((gauge, index) => this.gaugeBox(gauge, index)));
@@ -105,7 +105,7 @@ export class Controls {
   }
 
   gaugeBox({ name, role, is_used }, index) {
-    return checkbox(is_used, () => this.toggleGauge(index), name, " ", el("small", {}, role));
+    return checkbox(is_used, () => this.toggleGauge(index), name, " ", role !== "displacement" && el("small", {}, role));
   }
 
   showChoices() {
@@ -113,10 +113,11 @@ export class Controls {
     const choice = (field, label, choices, value, typed) =>
       line(label, select(including(choices, value), value, (chosen) => this.change({ [field]: typed(chosen) }), label));
     const text = (chosen) => chosen || null;
+    const hasLoop = !this.trial.is_cyclic || inputs.use_loop !== null;
     const loopChoices = [["", "Automatic"], ["0", "None"], ...loops.map((loop, index) => [`${index + 1}`, loop])];
     fill(
       this.choices,
-      choice("use_loop", "Loop", loopChoices, `${inputs.use_loop ?? ""}`, typedNumber),
+      hasLoop && choice("use_loop", "Loop", loopChoices, `${inputs.use_loop ?? ""}`, typedNumber),
       choice("loading_protocol", "Protocol", PROTOCOLS, inputs.loading_protocol ?? "", text),
     );
     const setBound = (isBound) => this.change({ lower_bound: isBound || this.cleared("lower_bound") });

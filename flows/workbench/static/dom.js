@@ -27,6 +27,11 @@ export function select(choices, value, onchange, label) {
   return element;
 }
 
+/** A choice that somebody wrote into a file by hand stays on offer. */
+export function including(choices, value) {
+  return choices.some(([each]) => each === value) ? choices : [...choices, [value, value]];
+}
+
 export function checkbox(checked, onchange, ...label) {
   const box = el("input", { type: "checkbox", checked, onchange: () => onchange(box.checked) });
   return el("label", { className: "wb-check" }, box, el("span", {}, label));
@@ -37,14 +42,34 @@ export function symbol(label) {
   return label.split(/_\{([^{}]*)\}/).map((run, index) => (index % 2 ? el("sub", {}, run) : run));
 }
 
+/** A place for an error's message, which is hidden while there is none. */
+export function failureLine() {
+  const element = el("p", { className: "error", role: "alert", hidden: true });
+  function show(text) {
+    element.textContent = text ?? "";
+    element.hidden = !text;
+  }
+  return { element, show };
+}
+
+/** Opens a small dialog, which removes itself when it is closed. */
+export function openDialog(title, ...children) {
+  const dialog = el("dialog", { className: "wb wb-small" }, el("h2", {}, title), children);
+  dialog.onclose = () => dialog.remove();
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
 export function counted(count, noun) {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** A number with either decimal mark. Other text stays as it is, for the server to explain. */
+/** A number with either decimal mark. Other text, and 1,500 with its two readings, is for the server to explain. */
 export function typedNumber(text) {
   const trimmed = text.trim();
   if (!trimmed) return null;
+  if (/^[-+]?[1-9]\d{0,2}[.,]\d{3}$/.test(trimmed)) return trimmed;
   const number = Number(trimmed.replace(",", ".").replace("−", "-"));
   return Number.isFinite(number) ? number : trimmed;
 }

@@ -84,6 +84,11 @@ function band(along, from, to, fillcolor) {
   };
 }
 
+function isInSight(element) {
+  const { top, bottom } = element.getBoundingClientRect();
+  return top >= 0 && bottom <= document.querySelector(".wb-bar").offsetTop;
+}
+
 export class Plot {
   /** `onchosen` gets a dragged range, in the units of its axis's column. */
   constructor(onchosen) {
@@ -222,6 +227,8 @@ export class ChartView {
 
   choose(columns) {
     for (const plot of this.drawnPlots()) plot.choose(columns);
+    const offered = [...this.element.querySelectorAll(".wb-choosing")];
+    if (!offered.some(isInSight)) offered[0]?.scrollIntoView({ block: "center" });
   }
 
   zoomOut() {

@@ -2,7 +2,7 @@
 
 import { latestOnly, post } from "./api.js";
 import { Controls } from "./controls.js";
-import { button, el, fill, symbol } from "./dom.js";
+import { button, el, failureLine, fill, symbol } from "./dom.js";
 import { ChartView, loadPlotly } from "./plots.js";
 import { SetUp } from "./setup.js";
 import { signature } from "./signature.js";
@@ -12,6 +12,8 @@ const DRAGS = {
   window: { columns: ["force_N"], hint: "Drag up or down over the forces of the window." },
   zoom: { columns: [], hint: "Drag to zoom, down to single samples. A double click zooms out." },
 };
+/** Half a window cannot apply, so both ends are taken back together. */
+const NO_WINDOW = { window_from_N: null, window_to_N: null };
 /** Of the dragged length: a pixel tells no more. */
 const DRAGGED_DIGITS = 3;
 
@@ -47,20 +49,22 @@ export class Review {
     this.evaluate = latestOnly((isOutdated) => this.fetchTrial(isOutdated));
     this.drawChart = latestOnly(() => this.showChart());
     this.build();
-    loadPlotly().catch((error) => this.showFailure(error.message));
+    loadPlotly().catch((error) => this.failure.show(error.message));
     this.evaluate();
   }
 
   build() {
     this.hint = el("p", { className: "wb-hint" }, DRAGS.zoom.hint);
-    this.failure = el("p", { className: "error", role: "alert", hidden: true });
+    this.failure = failureLine();
     this.values = el("div", { className: "wb-values" });
     this.pending = el("p", { className: "wb-pending" });
+    const confirm = button("The corrections still hold", () => this.confirm());
+    this.outdated = el("p", { className: "warning", hidden: true }, "The log has changed. ", confirm);
     this.history = el("div", { className: "wb-history" });
     this.form = signature("Save", (signed) => this.save(signed));
     this.discard = button("Discard", () => this.reset());
     this.form.buttons.append(this.discard);
-    const saving = el("div", { className: "wb-saving" }, this.failure, this.pending, this.form.element);
+    const saving = el("div", { className: "wb-saving" }, this.failure.element, this.outdated, this.pending, this.form.element);
     this.element = el(
       "section",
       { className: "wb wb-review", "aria-label": "Correct this test" },
@@ -114,24 +118,20 @@ export class Review {
       this.draft = Object.fromEntries(trial.pending.map(({ field, value }) => [field, value]));
       this.showTrial();
     } catch (error) {
-      this.showFailure(error.message);
+      this.failure.show(error.message);
     }
     this.picture.classList.toggle("wb-replaced", Boolean(this.trial?.chart || this.chart.arrangement));
     this.element.ariaBusy = "false";
   }
 
-  showFailure(text) {
-    this.failure.textContent = text ?? "";
-    this.failure.hidden = !text;
-  }
-
   showTrial() {
     const { trial } = this;
-    this.showFailure(trial.problems.join("\n"));
+    this.failure.show(trial.problems.join("\n"));
     this.showValues();
     this.controls.show(trial);
     this.pending.textContent = trial.pending.map(({ text }) => text).join(" · ");
     this.form.submit.disabled = this.discard.disabled = !this.hasDraft();
+    this.outdated.hidden = !trial.log_changed || this.confirming;
     this.showHistory();
     if (trial.chart) this.drawChart();
   }
@@ -155,21 +155,19 @@ export class Review {
   showHistory() {
     const { history } = this.trial;
     const rows = history.map((line) => {
-      const takeBack = () => this.changeAndAskWhy({ [line.field]: null });
+      const taken = line.field in NO_WINDOW ? NO_WINDOW : { [line.field]: null };
+      const takeBack = () => this.changeAndAskWhy(taken);
       const action = line.stands && button("Take back", takeBack, { disabled: this.draft[line.field] === null });
       const cells = [line.text, line.reason, line.by, line.at, action].map((cell) => el("td", {}, cell));
       return el("tr", { className: line.stands ? "" : "wb-past" }, cells);
     });
-    const confirm = () => {
-      this.confirming = true;
-      this.changeAndAskWhy({});
-    };
-    fill(
-      this.history,
-      rows.length > 0 && [el("h3", {}, "On record"), table(["Correction", "Reason", "By", "At", ""], rows)],
-      this.trial.log_changed &&
-        el("p", { className: "warning" }, "The log has changed since. ", button("The corrections still hold", confirm)),
-    );
+    const headings = ["Correction", "Reason", "By", "At", ""];
+    fill(this.history, rows.length > 0 && [el("h3", {}, "On record"), table(headings, rows)]);
+  }
+
+  confirm() {
+    this.confirming = true;
+    this.changeAndAskWhy({});
   }
 
   changeAndAskWhy(changes) {
@@ -178,6 +176,7 @@ export class Review {
   }
 
   setDrag(drag) {
+    if (drag === "window" && this.trial.is_cyclic) return;
     this.drag = drag === this.drag ? "zoom" : drag;
     this.hint.textContent = DRAGS[this.drag].hint;
     this.element.dataset.drag = this.drag;
@@ -207,7 +206,7 @@ export class Review {
       this.revision = this.trial.revision;
       throw error;
     }
-    this.tell(`Saved for ${this.test.specimen}. The results follow in a moment.`);
+    this.tell(`Saved for ${this.test.specimen}. Results follow.`);
     this.chart.zoomOut();
     this.reset();
   }

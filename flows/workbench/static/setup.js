@@ -1,7 +1,7 @@
 // Setting up a refused log: a role and a unit for each column, the resulting curve, and saving that.
 
 import { latestOnly, post } from "./api.js";
-import { button, counted, el, fill, select, symbol, typedNumber } from "./dom.js";
+import { button, counted, el, failureLine, fill, including, select, symbol, typedNumber } from "./dom.js";
 import { ChartView, loadPlotly, sparkline } from "./plots.js";
 
 const SIX_GAUGES = ["axial", "axial", "lateral", "lateral", "rotation", "rotation"];
@@ -23,36 +23,32 @@ export class SetUp {
   open() {
     const choices = this.paths.map((path) => [path, path]);
     const file = this.paths.length > 1 ? select(choices, this.paths[0], (path) => this.load(path), "File") : this.paths[0];
+    this.simulated = el("p", { className: "simulated", hidden: true }, "Simulated data: these are not measurements.");
     this.cards = el("div", { className: "wb-columns" });
     this.shortcut = el("p", { className: "wb-hint" });
     this.numbers = el("div", { className: "wb-numbers" });
     this.verdict = el("div", { role: "status" });
     this.scope = el("div", { className: "wb-scope" });
-    this.failure = el("p", { className: "error", role: "alert", hidden: true });
+    this.failure = failureLine();
     this.submit = button("Save", () => this.save(), { className: "wb-primary", disabled: true });
     const buttons = el("p", { className: "wb-buttons" }, this.submit, button("Cancel", () => this.dialog.close()));
     this.dialog = el(
       "dialog",
       { className: "wb wb-setup", "aria-label": "Set up a file", onclose: () => this.dialog.remove() },
       el("h2", {}, "Set up ", file),
-      (this.simulated = el("p", { className: "simulated", hidden: true }, "Simulated data: these are not measurements.")),
+      this.simulated,
       el(
         "div",
         { className: "wb-halves" },
         el("div", {}, el("h3", {}, "Which column is what?"), this.shortcut, this.cards),
         el("div", {}, el("h3", {}, "The result"), this.numbers, this.verdict, this.chart.element),
       ),
-      el("div", { className: "wb-saving" }, this.failure, this.scope, buttons),
+      el("div", { className: "wb-saving" }, this.failure.element, this.scope, buttons),
     );
     document.body.append(this.dialog);
     this.dialog.showModal();
-    loadPlotly().catch((error) => this.showFailure(error.message));
+    loadPlotly().catch((error) => this.failure.show(error.message));
     this.load(this.paths[0]);
-  }
-
-  showFailure(text) {
-    this.failure.textContent = text ?? "";
-    this.failure.hidden = !text;
   }
 
   async load(path) {
@@ -61,10 +57,10 @@ export class SetUp {
     try {
       this.log = await post("columns", { campaign: this.campaign, path });
     } catch (error) {
-      this.showFailure(error.message);
+      this.failure.show(error.message);
       return;
     }
-    this.showFailure(null);
+    this.failure.show(null);
     this.simulated.hidden = !this.log.simulated;
     this.revision = this.log.revision;
     this.forSeries = this.log.is_best_for_series;
@@ -100,8 +96,7 @@ export class SetUp {
       }
       this.evaluate();
     };
-    const choice = (key, choices) => select(choices, column[key], set(key), `${key} of ${column.name}`);
-    const withOwn = (choices, own) => (choices.some(([each]) => each === own) ? choices : [...choices, [own, own]]);
+    const choice = (key, choices) => select(including(choices, column[key]), column[key], set(key), `${key} of ${column.name}`);
     const factor = () => {
       const input = el("input", { inputMode: "decimal", value: column.scale, oninput: () => set("scale")(input.value) });
       return el("label", {}, `So many for 1 ${column.raw_unit}`, input);
@@ -113,8 +108,8 @@ export class SetUp {
       sparkline(column.course),
       el("small", {}, column.extent),
       choice("role", [["", "Not used"], ...roles.map(({ name, title }) => [name, title])]),
-      column.role && !column.dimension && choice("unit", withOwn([["", "Unit?"], ...units.map((unit) => [unit, unit])], column.unit)),
-      column.role && column.role !== "time" && (column.raw_unit ? factor() : choice("scale", withOwn(SIGNS, column.scale))),
+      column.role && !column.dimension && choice("unit", [["", "Unit?"], ...units.map((unit) => [unit, unit])]),
+      column.role && column.role !== "time" && (column.raw_unit ? factor() : choice("scale", SIGNS)),
     );
     return card;
   }
@@ -132,7 +127,7 @@ export class SetUp {
       this.trial = trial;
       await this.showTrial();
     } catch (error) {
-      this.showFailure(error.message);
+      this.failure.show(error.message);
     }
     this.dialog.ariaBusy = "false";
   }
@@ -194,10 +189,10 @@ export class SetUp {
       await post("settings", { ...this.request(), revision: this.revision });
     } catch (error) {
       this.revision = this.trial.revision;
-      this.showFailure(error.message);
+      this.failure.show(error.message);
       return;
     }
     this.dialog.close();
-    this.tell("Saved in campaign.toml. The results follow in a moment.");
+    this.tell("Saved in campaign.toml. Results follow.");
   }
 }

@@ -1,7 +1,7 @@
 // Added to each of the report's pages: the status bar, the refresh, and the ways to what needs doing.
 
 import * as api from "./api.js";
-import { button, counted, el, fill, isTyping } from "./dom.js";
+import { button, counted, el, fill, isTyping, openDialog } from "./dom.js";
 import { Review } from "./review.js";
 import { SetUp } from "./setup.js";
 import { signature } from "./signature.js";
@@ -39,7 +39,7 @@ function tell(text) {
 function showMessage() {
   const told = JSON.parse(sessionStorage.getItem(MESSAGE_KEY));
   const text = told && told.until > Date.now() ? told.text : "";
-  if (message.textContent !== text) message.textContent = text;
+  if (message.textContent !== text) message.textContent = message.title = text;
 }
 
 function hasUnsavedWork() {
@@ -84,11 +84,7 @@ function go(test) {
 
 function showKeys() {
   const rows = KEYS.map(([key, text]) => el("tr", {}, el("th", {}, el("kbd", {}, key)), el("td", {}, text)));
-  const close = button("Close", () => dialog.close());
-  const dialog = el("dialog", { className: "wb wb-small" }, el("h2", {}, "Keys"), el("table", {}, rows), close);
-  dialog.onclose = () => dialog.remove();
-  document.body.append(dialog);
-  dialog.showModal();
+  const dialog = openDialog("Keys", el("table", {}, rows), button("Close", () => dialog.close()));
 }
 
 function showWays(toDo) {
@@ -121,13 +117,10 @@ function takeBack(campaign, line) {
     const changes = { [line.field]: null };
     await api.post("corrections", { campaign, specimen: line.specimen_id, changes, revision: null, ...signed });
     dialog.close();
-    tell("Taken back. The results follow in a moment.");
+    tell("Taken back. Results follow.");
   });
-  const title = el("h2", {}, `Take back ${line.field} of ${line.specimen_id}`);
   form.buttons.append(button("Cancel", () => dialog.close()));
-  const dialog = el("dialog", { className: "wb wb-small", onclose: () => dialog.remove() }, title, form.element);
-  document.body.append(dialog);
-  dialog.showModal();
+  const dialog = openDialog(`Take back “${line.text}” of ${line.specimen_id}`, form.element);
 }
 
 function tasksOf(campaign, withName) {
@@ -143,7 +136,7 @@ function tasksOf(campaign, withName) {
     tasks.push(task(text, button("Review", () => go(campaign.queue[0]))));
   }
   for (const line of campaign.unused) {
-    const text = `The correction ${line.field} of ${line.specimen_id} is not used: ${line.problem}`;
+    const text = `The correction “${line.text}” of ${line.specimen_id} is not used: ${line.problem}.`;
     tasks.push(task(text, button("Take back", () => takeBack(campaign.name, line))));
   }
   return tasks;
@@ -167,7 +160,10 @@ function onKey(event) {
   }
 }
 
-document.body.append(el("footer", { className: "wb wb-bar" }, activity, details, message, ways));
+const bar = el("footer", { className: "wb wb-bar" }, activity, details, message, ways);
+document.body.append(bar);
+// The bar wraps in a narrow window, and must not cover Save then.
+new ResizeObserver(() => document.body.style.setProperty("--bar-height", `${bar.offsetHeight}px`)).observe(bar);
 await poll();
 const toDo = await api.toDo();
 showWays(toDo);

@@ -44,7 +44,7 @@ class SheetContent:
         specimen = rows.specimen
         source = f"{specimen['source']} · SHA-256 {specimen['sha256'][:12]} · loadslip {specimen['version']}"
         tables = {
-            "Without and with the corrections": automatic_table(specimen),
+            "Without and with the corrections": automatic_table(specimen, rows.stiffness),
             "Stiffness [N/mm]": _stiffness_table(rows),
             "Yield points by the rules for cyclic tests": yield_table(rows.yield_points),
         }

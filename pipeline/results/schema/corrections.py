@@ -1,6 +1,7 @@
 """The columns that put corrections on record."""
 
 from pipeline.columns import Column, split_unit
+from pipeline.results.schema import cyclic
 from pipeline.results.schema.parts import INPUT, SPECIMEN_ID, TableSchema, text_column
 
 
@@ -28,15 +29,20 @@ AUTOMATIC_COLUMNS = {
         "k_lateral_N_per_mm",
         "k_i_N_per_mm",
         "k_s_N_per_mm",
+        "k_eeep_positive_N_per_mm",
+        "k_eeep_negative_N_per_mm",
     )
 }
 """For a result, the column of its value without corrections."""
 
+_RESULTS = INPUT | {column.name: column for column in cyclic.STATISTICS}
 SPECIMEN_COLUMNS = (
     Column("corrected", "Corrected", "A correction is in force for it.", "flag"),
     *(
         Column(
-            column, f"{INPUT[name].label} automatic", f"A corrected test's `{name}` without its corrections."
+            column,
+            f"{_RESULTS[name].label} automatic",
+            f"A corrected test's `{name}` without its corrections.",
         )
         for name, column in AUTOMATIC_COLUMNS.items()
     ),

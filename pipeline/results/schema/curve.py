@@ -80,6 +80,11 @@ STIFFNESS = TableSchema(
         Column("f_hi_N", "F_{hi}", "That at its end."),
         Column("w_lo_mm", "w_{lo}", "This direction's slip at the window's start."),
         Column("w_hi_mm", "w_{hi}", "That at its end; on the envelope, without the slip gained in loops."),
+        Column(
+            "k_automatic_N_per_mm",
+            "K automatic",
+            "`k_N_per_mm` without corrections; null if they changed none of the test's stiffnesses.",
+        ),
     ),
 )
 CURVES = TableSchema(
