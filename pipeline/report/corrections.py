@@ -5,7 +5,7 @@ from datetime import datetime
 
 from pipeline.arrays import Row
 from pipeline.flags import FLAGS, accepted_flags
-from pipeline.inputs import CORRECTION_INPUTS
+from pipeline.inputs import CORRECTION_INPUTS, parse_flag
 from pipeline.report.blocks import (
     Block,
     Heading,
@@ -52,6 +52,8 @@ def described(field: str | None, value: str | None) -> str:
         return f"{column.label}: taken back"
     if field == "use_loop" and value == "0":
         value = "none"
+    if field == "exclude" and (is_excluded := parse_flag(value)) is not None:
+        value = "all" if is_excluded else "nothing"
     if field == "accept_flags":
         codes = accepted_flags({field: value})
         value = ", ".join(FLAGS[code].title if code in FLAGS else code for code in codes)
@@ -124,7 +126,8 @@ def automatic_table(test: Row, stiffness: list[Row]) -> Table:
         ["Automatic", *(value.automatic for value in values)],
         ["Corrected", *(value.corrected for value in values)],
     ]
-    return Table(["", *(subscripted(value.label) for value in values)], rows if values else [])
+    any_differs = any(value.automatic != value.corrected for value in values)
+    return Table(["", *(subscripted(value.label) for value in values)], rows if any_differs else [])
 
 
 def sheet_remarks(test: Row, lines: list[Row]) -> list[tuple[str, str, str]]:

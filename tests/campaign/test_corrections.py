@@ -4,7 +4,7 @@ import pytest
 
 from pipeline import evaluate_log, load_results
 from pipeline.curve.recording import gauges_named
-from pipeline.report.corrections import change_parts
+from pipeline.report.corrections import change_parts, described
 from pipeline.report.site import CampaignSite
 from pipeline.report.source import series_path, sheet_path
 from pipeline.results.changes import read_history
@@ -155,6 +155,20 @@ def test_a_correction_that_cannot_apply_leaves_the_automatic_result(tmp_path, se
     assert "line 2" in notice and "cannot apply" in notice
     assert results.specimens.f_max_N.tolist() == pytest.approx([14000], rel=0.001)
     assert not results.specimens.corrected.any() and not results.corrections.in_force.any()
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "text"),
+    [
+        ("exclude", "true", "Exclude: all"),
+        ("exclude", "no", "Exclude: nothing"),
+        ("exclude", "stiffness", "Exclude: stiffness"),
+        ("use_loop", "0", "Loop: none"),
+        ("accept_flags", "gauge_jump, typo", "Accepted flags: Gauge jumped, typo"),
+    ],
+)
+def test_a_correction_is_told_in_words(field, value, text):
+    assert described(field, value) == text
 
 
 def test_a_gauge_is_named_with_or_without_its_unit():

@@ -15,7 +15,7 @@ from pipeline import load_results
 from pipeline.results.changes import read_history
 from tests.support import LOADSLIP, make_lab, write
 from tests.workbench.simulated import SETTINGS, series_with_a_bad_gauge, six_gauge_log
-from tests.workbench.stand_in import StandInService
+from tests.workbench.stand_in import ServiceOfPages
 
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=90_000)
@@ -131,7 +131,7 @@ def service(tmp_path):
         "A/4.txt": six_gauge_log(wa3_gain=2, rate_hz=50),
         "campaign.toml": SETTINGS,
     }
-    service = StandInService(make_lab(tmp_path, files))
+    service = ServiceOfPages(make_lab(tmp_path, files))
     service.address = start_workbench(service, socket.create_server(("127.0.0.1", 0)))
     return service
 
