@@ -5,15 +5,48 @@ inside the functions, since the server and the client each need only their own h
 """
 
 import sqlite3
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+_ENDPOINTS_OF_ONE_RUN = frozenset(
+    {
+        "create_csrf_token",
+        "create_flow",
+        "read_flow",
+        "create_flow_run",
+        "read_flow_run",
+        "read_flow_runs",
+        "update_flow_run",
+        "update_flow_run_labels",
+        "set_flow_run_state",
+        "create_logs",
+        "read_server_default_result_storage",
+    }
+)
+"""What the flow's engine calls. The tasks' states arrive as events, over a WebSocket."""
 
 
 def server_app(*, embedded: bool) -> Any:
     """`prefect server start` has no way to put a guard before the API, or to end with its parent."""
+    if embedded:
+        _leave_out_other_endpoints()
     from prefect.server.api.server import create_app
 
     return create_app(ephemeral=embedded)
+
+
+def _leave_out_other_endpoints() -> None:
+    """Setting up the 200 endpoints of the UI, of workers and of deployments takes a third of the server's time."""
+    from prefect.server.utilities.server import PrefectRouter
+
+    add_route = PrefectRouter.add_api_route
+
+    def add_if_needed(self: PrefectRouter, path: str, endpoint: Callable[..., Any], **kwargs: Any) -> None:
+        if endpoint.__name__ in _ENDPOINTS_OF_ONE_RUN:
+            add_route(self, path, endpoint, **kwargs)
+
+    PrefectRouter.add_api_route = add_if_needed  # type: ignore[method-assign]
 
 
 def create_empty_database(path: Path) -> None:

@@ -53,19 +53,20 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
 
 @contextlib.contextmanager
 def _leaving_no_run_open(options: RunOptions) -> Iterator[None]:
-    from flows.runtime.abandoned_runs import INTERRUPTED, KILLED, close_abandoned_runs
+    """Only for the user's server: ours forgets its runs, and a tag costs a request for each task."""
+    from prefect import tags
+
+    from flows.runtime.abandoned_runs import INTERRUPTED, KILLED, close_abandoned_runs, lab_tag
 
     close_abandoned_runs(options.lab, KILLED)
-    with on_interrupt(lambda: close_abandoned_runs(options.lab, INTERRUPTED)):
+    with on_interrupt(lambda: close_abandoned_runs(options.lab, INTERRUPTED)), tags(lab_tag(options.lab)):
         yield
 
 
 def _run_flow(options: RunOptions, dask_address: str | None) -> "Outcome":
-    from prefect import tags
     from prefect.exceptions import Abort, Pause
 
     from flows.evaluate import RunNotCompleted, evaluate_lab, threads_for
-    from flows.runtime.abandoned_runs import lab_tag
 
     task_runner = threads_for(options.jobs)
     if dask_address:
@@ -76,8 +77,7 @@ def _run_flow(options: RunOptions, dask_address: str | None) -> "Outcome":
         task_runner=task_runner, flow_run_name=lambda: printable(f"run {options.lab.root.name}")
     )
     try:
-        with tags(lab_tag(options.lab)):
-            return flow(**options.flow_parameters())
+        return flow(**options.flow_parameters())
     except RunNotCompleted as ending:
         return ending.outcome
     except (Abort, Pause):
