@@ -7,6 +7,7 @@ from pipeline.campaign.campaign import Campaign, LogFile, Specimen
 from pipeline.campaign.ids import plain
 from pipeline.curve.given import CurveInputs
 from pipeline.files import digest
+from pipeline.results.hashes import KnownHash
 from pipeline.settings import Channels, CurveRules, Fastener, Rig
 from pipeline.version import program_version
 
@@ -33,6 +34,8 @@ class LogSetup:
     specimens: dict[str, SpecimenSetup]
     """For the file as a whole under "", and for specimens in it that have inputs of their own."""
     fastener: Fastener | None = None
+    known_hash: KnownHash | None = None
+    """It spares hashing the file a second time."""
 
     @classmethod
     def of(cls, campaign: Campaign, log: LogFile) -> "LogSetup":

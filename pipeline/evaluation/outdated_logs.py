@@ -1,7 +1,7 @@
 """Which of a campaign's logs must be evaluated, and which have an outcome that still holds."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pipeline.arrays import Row
@@ -102,7 +102,7 @@ def find_outdated_logs(
         if outcome and outcome.key == setup.key(files.sha256[log.path] or ""):
             logs.up_to_date[log] = outcome
         else:
-            logs.outdated.append(setup)
+            logs.outdated.append(replace(setup, known_hash=files.hashes.known(setup.file)))
     return logs
 
 

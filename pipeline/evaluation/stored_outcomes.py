@@ -60,7 +60,9 @@ def _converter() -> TypeAdapter[LogOutcome]:
 
 
 def _evaluate(content: bytes, setup: LogSetup, work: Path) -> LogOutcome:
-    digest = sha256(content)
+    known = setup.known_hash
+    # Asked after the reading, so that a change meanwhile shows too.
+    digest = known.sha256 if known and known.holds_for(setup.file) else sha256(content)
     outcome = LogOutcome(setup.key(digest), digest)
     try:
         if setup.fastener is not None:

@@ -5,11 +5,26 @@ import hashlib
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.files import json_bytes, read_json, retrying, write_atomically
 
 _SETTLED_NS = 2 * 10**9
+
+
+@dataclass(frozen=True)
+class KnownHash:
+    """One file's hash, for a worker that reads the file later."""
+
+    stamp: tuple[int, ...]
+    sha256: str
+
+    def holds_for(self, path: Path) -> bool:
+        try:
+            return tuple(_stamp(path.stat())) == self.stamp
+        except OSError:
+            return False
 
 
 class FileHashes:
@@ -31,6 +46,11 @@ class FileHashes:
             return None
         self._remember(path, stat, digest)
         return digest
+
+    def known(self, path: Path) -> KnownHash | None:
+        """None unless this run has looked at the file, and it had settled by then."""
+        entry = self._current.get(str(path))
+        return KnownHash(tuple(entry[:-1]), entry[-1]) if entry else None
 
     def note(self, path: Path, digest: str) -> None:
         """Remember the hash of a file that we have just put there, so that the next run need not read it."""

@@ -80,23 +80,36 @@ def curve_table(
 ) -> pa.Table:
     count = len(phase_codes)
     columns = {
-        "specimen_id": pa.DictionaryArray.from_arrays(
-            np.zeros(count, np.int8), _array(CURVES.columns[0], [specimen_id])
-        ),
-        "phase": pa.DictionaryArray.from_arrays(phase_codes, list(phase_names)),
+        "specimen_id": _coded_texts(np.zeros(count, np.int8), [specimen_id]),
+        "phase": _coded_texts(phase_codes, phase_names),
     }
     for column in CURVES.columns[2:]:
         # The raw traces are only drawn, and single precision still resolves far more than a gauge.
-        kind = pa.float32() if column.name.startswith(("gauge_", "w_uncorrected")) else pa.float64()
+        kind: type = np.float32 if column.name.startswith(("gauge_", "w_uncorrected")) else np.float64
         if column.name == "row":
-            kind = pa.int32()
+            kind = np.int32
         values = signals.get(column.name)
-        columns[column.name] = (
-            pa.nulls(count, kind)
-            if values is None
-            else pa.array(values.astype(kind.to_pandas_dtype(), copy=False), from_pandas=True)
-        )
-    return pa.table(columns)
+        if values is None:
+            columns[column.name] = pa.nulls(count, pa.from_numpy_dtype(kind))
+        else:
+            columns[column.name] = _numbers(np.ascontiguousarray(values, kind))
+    return pa.Table.from_arrays(list(columns.values()), list(columns))
+
+
+def _numbers(values: np.ndarray) -> pa.Array:
+    """With null for NaN. `pa.array` takes five times as long, and loads pandas into every worker."""
+    missing = np.isnan(values)
+    known = pa.py_buffer(np.packbits(~missing, bitorder="little")) if missing.any() else None
+    kind = pa.from_numpy_dtype(values.dtype)
+    return pa.Array.from_buffers(kind, len(values), [known, pa.py_buffer(values)])
+
+
+def _coded_texts(codes: np.ndarray, texts: Sequence[str]) -> pa.Array:
+    # A file name that is not valid Unicode must not stop the others.
+    encoded = [text.encode("utf-8", "replace") for text in texts]
+    starts = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    names = pa.StringArray.from_buffers(len(texts), pa.py_buffer(starts), pa.py_buffer(b"".join(encoded)))
+    return pa.DictionaryArray.from_arrays(_numbers(np.ascontiguousarray(codes)), names)
 
 
 def curve_bytes(table: pa.Table) -> bytes:

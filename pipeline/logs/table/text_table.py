@@ -88,7 +88,7 @@ def _read_regular(text: bytes, dialect: Dialect, encoding: str, decimal: str | N
         parsed = _parse(memoryview(text)[start:], dialect.separator, dialect.width, pa.float64(), marks[0])
     except pa.ArrowInvalid:
         return None
-    values = [column.to_numpy() for column in parsed.columns]
+    values = [_values_of(column) for column in parsed.columns]
     # Arrow does not tell an empty line, which is no row, from a row of NaN.
     if all(column.null_count for column in parsed.columns) and np.isnan(values).all(axis=0).any():
         return None
@@ -137,6 +137,13 @@ def _parse(body: bytes | memoryview, separator: str, width: int, kind: pa.DataTy
         ),
         arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, kind), decimal_point=decimal),
     )
+
+
+def _values_of(column: pa.ChunkedArray) -> Array:
+    """`to_numpy` loads pandas, which a worker needs for nothing else."""
+    if column.null_count or column.num_chunks != 1:
+        return column.to_numpy()
+    return column.chunk(0).to_tensor().to_numpy()
 
 
 def _columns(header: Header, values: list[Array], clocks: set[int]) -> list[LogColumn]:
