@@ -60,16 +60,20 @@ class _Search:
 
     def misfit(self, first: Indices, last: Indices) -> Array:
         """1 − R² of windows; infinite for those that are too short."""
+        return self.misfit_and_sst(first, last)[0]
+
+    def misfit_and_sst(self, first: Indices, last: Indices) -> tuple[Array, Array]:
         long_enough = (last - first >= MIN_SAMPLES - 1) & (self.force[last] - self.force[first] >= self.span)
-        sse, sst, moves = self.errors(first, np.maximum(first, last))
-        return np.where(long_enough, np.where(moves, sse / sst, 1.0), np.inf)
+        sse, sst, moves = self.errors(first, last)
+        return np.where(long_enough, np.where(moves, sse / sst, 1.0), np.inf), sst
 
     def descend(
         self, judge: Callable[[Indices, Indices, Array, Array], Mask]
     ) -> Iterator[tuple[Indices, Indices]]:
         """Split the pairs of blocks that `judge` keeps, and yield the single windows that remain."""
         top = len(self.extremes) - 1
-        stack = [(top, *np.triu_indices(len(self.extremes[top][0])))]
+        blocks = len(self.extremes[top][0])
+        stack = [(top, *np.divmod(np.arange(blocks**2), blocks))]
         while stack:
             level, starts, ends = stack.pop()
             lows, highs = self.extremes[level]
@@ -86,8 +90,8 @@ class _Search:
             first, last = starts * size, np.minimum(ends * size + size - 1, self.last)
             inner_first = np.minimum(first + size - 1, self.last)
             sse, _, moves = self.errors(inner_first, np.maximum(inner_first, ends * size))
-            bound = np.where(moves, sse, 0) / self.errors(first, last)[1]
-            keep = judge(first, last, self.misfit(first, last), bound)
+            misfit, sst = self.misfit_and_sst(first, last)
+            keep = judge(first, last, misfit, np.where(moves, sse, 0) / sst)
             starts, ends = starts[keep, None] * _SPLIT, ends[keep, None] * _SPLIT
             for at in range(0, len(starts), _BATCH):
                 batch = slice(at, at + _BATCH)

@@ -35,6 +35,8 @@ _RISEN_SHARE = 0.2
 """Of the first loading's force: its duration counts from here."""
 _LEAST_TOP = 0.03
 """Of F_max: unloadings from lower forces belong to the mounting."""
+_LEAST_RELOADING = 0.01
+"""Of F_max: half of the least change that makes a turning point."""
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,29 @@ def _falls_and_recovers(force_N: Array) -> bool:
         return False
     size_N, highest_N = size_N[loaded:], highest_N[loaded:]
     fallen = size_N < _UNLOADED_SHARE * highest_N
-    if np.count_nonzero(fallen[1:] & ~fallen[:-1]) >= _LEAST_AMPLITUDES:
+    falls = np.flatnonzero(fallen[1:] & ~fallen[:-1]) + 1
+    if len(falls) >= _LEAST_AMPLITUDES and _count_reloadings(size_N, falls[0]) >= _LEAST_AMPLITUDES - 1:
         return True
     last_high = len(fallen) - 1 - int(fallen[::-1].argmin())
     after_N = size_N[last_high:]
     return bool((after_N - np.minimum.accumulate(after_N)).max() > 2 * REVERSED_SHARE * highest_N[-1])
+
+
+def _count_reloadings(size_N: Array, first_fall: int) -> int:
+    """Noise makes many falls of one. So this counts true rises after the first fall, up to the few that decide."""
+    least_N = _LEAST_RELOADING * size_N.max()
+    rest_N, count = size_N[first_fall:], 0
+    while count < _LEAST_AMPLITUDES:
+        risen = first_true(rest_N - np.minimum.accumulate(rest_N) > least_N)
+        if risen is None:
+            break
+        count += 1
+        rest_N = rest_N[risen:]
+        fallen = first_true(rest_N < _UNLOADED_SHARE * np.maximum.accumulate(rest_N))
+        if fallen is None:
+            break
+        rest_N = rest_N[fallen:]
+    return count
 
 
 def _movements(history: History, tips: list[Tip]) -> list[_Movement]:
