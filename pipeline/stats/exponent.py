@@ -1,6 +1,7 @@
 """The exponent of the power-law interaction that fits the tests best."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -29,10 +30,15 @@ def fit_exponent(f_N: Array, gamma_deg: Array, r_ax_N: Array, r_lat_N: Array) ->
     The tests are resampled, with R_ax and R_lat held fixed. A value beyond the grid is None.
     """
     squares = np.log(f_N / interaction(gamma_deg, r_ax_N, r_lat_N, _GRID[:, None])) ** 2
-    counts = np.random.default_rng(_SEED).multinomial(len(f_N), np.full(len(f_N), 1 / len(f_N)), _RESAMPLES)
-    best = _least(np.vstack([np.ones(len(f_N)), counts]) @ squares.T)
+    best = _least(_resampled_counts(len(f_N)) @ squares.T)
     found = (best[0], *np.percentile(best[1:], [2.5, 97.5]))
     return tuple(round(float(value), 6) if _GRID[1] < value < _GRID[-2] else None for value in found)
+
+
+@lru_cache(maxsize=16)
+def _resampled_counts(n: int) -> Array:
+    """How often each of n tests is drawn: once in the first row, and at random in the others."""
+    return np.vstack([np.ones(n), np.random.default_rng(_SEED).multinomial(n, np.full(n, 1 / n), _RESAMPLES)])
 
 
 def _least(sums: Array) -> Array:

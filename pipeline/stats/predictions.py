@@ -1,7 +1,8 @@
 """Each test against each model that applies to it."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -41,19 +42,23 @@ class MissingInputs:
 def predict(specimens: pd.DataFrame, models: Iterable[Model]) -> tuple[list[Prediction], list[MissingInputs]]:
     predictions: list[Prediction] = []
     missing: list[MissingInputs] = []
+    # A copy holds like columns in one block, from which rows are taken far more quickly.
+    specimens, cyclic = specimens.copy(), is_cyclic(specimens)
     for model in models:
         applies = _meets(specimens, model.applies)
         if not model.for_cyclic_tests:
-            applies = applies & ~is_cyclic(specimens)
-        tests = specimens[applies]
-        if tests.empty:
+            applies = applies & ~cyclic
+        if not applies.any():
             continue
+        tests = specimens[applies]
         if model.columns:
             tests = tests.assign(**{name: tests[column] for name, column in model.columns.items()})
         is_complete = tests[_required(model)].notna().all(axis=1)
-        found = [each for each in _predictions(tests[is_complete], model) if np.isfinite(each.predicted)]
+        complete = tests if is_complete.all() else tests[is_complete]
+        found = [each for each in _predictions(complete, model) if math.isfinite(each.predicted)]
         predictions += found
-        has_result = tests.specimen_id.isin([each.specimen_id for each in found])
+        predicted = {each.specimen_id for each in found}
+        has_result = np.array([specimen_id in predicted for specimen_id in tests.specimen_id.tolist()])
         missing += _missing_inputs(tests, model, is_undecided=is_complete & ~has_result)
     return predictions, missing
 
@@ -71,11 +76,11 @@ def _missing_inputs(tests: pd.DataFrame, model: Model, is_undecided: pd.Series) 
         # An argument whose default is NaN is needed only in some cases, which the lack of a result shows.
         if is_nan(default):
             lacking[name] = tests[name].isna() & is_undecided
-    names = lacking.columns.to_numpy()
+    names, lacks = lacking.columns.to_numpy(), lacking.to_numpy()
+    ids = tests.specimen_id.tolist()
     return [
-        MissingInputs(specimen_id, model.name, names[lacks].tolist())
-        for specimen_id, lacks in zip(tests.specimen_id, lacking.to_numpy(), strict=True)
-        if lacks.any()
+        MissingInputs(ids[row], model.name, names[lacks[row]].tolist())
+        for row in np.flatnonzero(lacks.any(axis=1))
     ]
 
 
@@ -120,7 +125,8 @@ def _predictions(tests: pd.DataFrame, model: Model) -> list[Prediction]:
         "used": eligible & is_used(tests, model.quantity),
         "eligible": eligible,
     }
-    return [Prediction(**row) for row in pd.DataFrame(columns).to_dict("records")]
+    in_order = [np.broadcast_to(columns[field.name], len(tests)).tolist() for field in fields(Prediction)]
+    return [Prediction(*row) for row in zip(*in_order, strict=True)]
 
 
 def _or_default(column: pd.Series, default: Any) -> np.ndarray:
