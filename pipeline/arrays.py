@@ -48,6 +48,5 @@ def quantile(values: Array, share: float) -> float:
 
 def median(values: Array) -> float:
     """Of values that are all finite, and quicker than NumPy's for the same reason."""
-    places = ((len(values) - 1) // 2, len(values) // 2)
-    lower, upper = np.partition(values, places)[list(places)]
-    return float(lower + upper) / 2
+    ordered = np.sort(values)
+    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2

@@ -148,10 +148,11 @@ def _reading_under_load(values: Array, force: Array) -> float:
     low, high = force.min(), force[-1]
     stride = max(1, len(force) // _JUDGED_SAMPLES)
     force, values = force[::-stride], values[::-stride]
-    steps = np.diff(values, prepend=values[0])
-    usual = quantile(np.abs(steps), 0.9)
+    steps = np.concatenate([[0], values[1:] - values[:-1]])
+    sizes = np.abs(steps)
+    usual = quantile(sizes, 0.9)
     if usual > 0:
-        values = np.cumsum(np.where(np.abs(steps) > _JUMP_STEPS * usual, 0, steps))
+        values = np.where(sizes > _JUMP_STEPS * usual, 0, steps).cumsum()
     light = values[force <= max(force.min(), low + 0.2 * (high - low))]
     return median(values[force >= low + 0.9 * (high - low)]) - median(light)
 

@@ -1,5 +1,6 @@
 """How noisy a signal is, from sample to sample and over stretches, and a smoothed copy for decisions."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -58,11 +59,13 @@ def slow_noise(values: Array, clock: Array, stretches: int = _STRETCHES) -> floa
     """The scatter about a smooth course over stretches. Slow sampling turns hum into such a beat."""
     if len(values) < 2 * FEW_SAMPLES:
         return 0.0
-    moments = np.linspace(clock[0], clock[-1], stretches * _POINTS_PER_STRETCH)
+    points = stretches * _POINTS_PER_STRETCH
+    moments = clock[0] + np.arange(points) * ((clock[-1] - clock[0]) / (points - 1))
     halves = np.interp(moments, clock, values).reshape(2 * stretches, -1)
-    overlapping = np.hstack([halves[:-1], halves[1:]])
-    scatters = np.sqrt(np.mean((overlapping @ _without_cubic()) ** 2, axis=1))
-    return float(np.sort(scatters)[int(_QUIET_SHARE * len(scatters))])
+    overlapping = np.concatenate([halves[:-1], halves[1:]], axis=1)
+    squares = ((overlapping @ _without_cubic()) ** 2).sum(axis=1)
+    squares.sort()
+    return math.sqrt(squares[int(_QUIET_SHARE * len(squares))] / _POINTS_PER_STRETCH)
 
 
 @cache

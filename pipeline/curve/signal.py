@@ -26,7 +26,8 @@ def noise_of_bends(second_differences: Array) -> float:
         return 0.0
     # The largest tenth holds the corners and cracks. For normal noise, the rest has 62.3 % of the variance.
     kept = int(0.9 * len(squares))
-    return float(np.sqrt(np.partition(squares, kept)[:kept].mean() / (6 * 0.623)))
+    squares.partition(kept)
+    return float(np.sqrt(squares[:kept].sum() / kept / (6 * 0.623)))
 
 
 def median_noise(second_differences: Array) -> float:
@@ -36,9 +37,9 @@ def median_noise(second_differences: Array) -> float:
 
 def resolution(values: Array) -> float:
     """The step in which a signal is recorded, or 0 where it hardly ever repeats a value."""
-    steps = np.abs(np.diff(values))
-    moved = steps[steps > 0]
-    return float(moved.min()) if 0 < len(moved) < 0.9 * len(steps) else 0.0
+    steps = np.abs(values[1:] - values[:-1])
+    moves = steps > 0
+    return float(steps[moves].min()) if 0 < np.count_nonzero(moves) < 0.9 * len(steps) else 0.0
 
 
 def smooth(values: Array, window: int) -> Array:
@@ -59,7 +60,7 @@ def _end_value(values: Array) -> float:
     if len(values) < 3:
         return float(values[-1])
     x = np.arange(len(values)) - (len(values) - 1) / 2
-    return float(values.mean() + x[-1] * (x @ values) / (x @ x))
+    return float(values.sum() / len(values) + x[-1] * (x @ values) / (x @ x))
 
 
 def value_arriving_at(values: Array, index: int, samples: int) -> float:

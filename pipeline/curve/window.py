@@ -15,9 +15,10 @@ R2_TIE = 1e-9
 MIN_SAMPLES = 3
 """Any two samples lie on a line."""
 
-_SPLIT = 4
+_SPLIT = 8
+"""Few pairs survive a level, so the number of levels costs more than their width."""
 _ROUNDING = 1e-12
-_BATCH = 50_000
+_BATCH = 12_500
 _CHILD_STARTS, _CHILD_ENDS = np.divmod(np.arange(_SPLIT**2), _SPLIT)
 
 

@@ -1,6 +1,7 @@
 """Gauges that were set back or knocked, and joining up their readings where that is certain."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -55,6 +56,11 @@ class JumpSearch:
         self.elastic_mm_per_N = reach_mm[service] / (_SERVICE_SHARE * course.f_max_N)
         self.so_far_mm = np.maximum(np.maximum.accumulate(reach_mm), reach_mm[service])[:-1]
 
+    @cached_property
+    def reflected(self) -> Indices:
+        """The steps' numbers, mirrored at both ends."""
+        return np.pad(np.arange(len(self.durations)), _NEIGHBOURS, mode="reflect")
+
     def jumps_of(self, gauge: Gauge) -> list[Jump]:
         steps_mm = np.diff(gauge.values_mm[self.marks])
         least_mm = 10 * gauge.noise.total + 2.5 * gauge.noise.step
@@ -64,12 +70,9 @@ class JumpSearch:
             return []
         paces = np.abs(steps_mm) / self.durations
         # The first steps have none before them, and are judged by those after.
-        padded = np.pad(paces, _NEIGHBOURS, mode="reflect")
+        padded = paces[self.reflected]
         around = padded[large[:, None] + np.arange(2 * _NEIGHBOURS + 1)]
-        before, after = (
-            np.sort(around[:, :_NEIGHBOURS])[:, _NEIGHBOURS // 2],
-            np.sort(around[:, -_NEIGHBOURS:])[:, _NEIGHBOURS // 2],
-        )
+        before = np.sort(around[:, :_NEIGHBOURS])[:, _NEIGHBOURS // 2]
         outward = -1 if median(steps_mm) < 0 else 1
         goes_back = steps_mm[large] * outward < 0
         # A joint does not go back under a steady force at all, so there the usual pace is enough.
@@ -79,6 +82,9 @@ class JumpSearch:
             np.minimum.reduce([padded[shift:][: len(paces)] for shift in range(3)])
         )
         sudden = (paces[large] > factor * before) & (goes_back | (paces[large] > 2 * sustained[large]))
+        if not sudden.any():
+            return []
+        after = np.sort(around[:, -_NEIGHBOURS:])[:, _NEIGHBOURS // 2]
         settles = dict(zip(large, paces[large] > factor * after, strict=True))
         jumps = []
         for group in np.split(large[sudden], np.flatnonzero(np.diff(large[sudden]) > 2) + 1):

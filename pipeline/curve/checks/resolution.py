@@ -53,17 +53,20 @@ def is_uncertain(force_N: Array, slip_mm: Array, ends: Ends, noise: Noise, force
     """The noise is too large for this chord, or has in fact moved it off the curve's smooth course."""
     low_N, high_N = at(force_N, ends[0]), at(force_N, ends[1])
     chord_mm = abs(at(slip_mm, ends[1]) - at(slip_mm, ends[0]))
-    fit, plain_fit = _Fit.of(force_N, slip_mm, ends, 3), _Fit.of(force_N, slip_mm, ends, 2)
+    plain_fit = _Fit.of(force_N, slip_mm, ends, 2)
     noise_mm = max(float(np.hypot(noise.fast, _BEAT_MARGIN * noise.beat)), noise.total)
     if plain_fit:
         # Cracks elsewhere in the record may pass for noise, and a kink in the window may; never both.
         noise_mm = max(min(noise_mm, _BEAT_MARGIN * plain_fit.scatter_mm), noise.step / 12**0.5)
     if 2**0.5 * noise_mm > STIFFNESS_DOUBT * chord_mm:
         return True
-    if fit is None or chord_mm == 0:
+    if plain_fit is None or chord_mm == 0:
         return False
     both_mm = np.hypot(_BEAT_MARGIN * noise.total, force_noise.total * chord_mm / (high_N - low_N))
-    if _WORST_CASE * both_mm <= STIFFNESS_DOUBT * chord_mm or fit.scatter_mm > 2 * both_mm:
+    if _WORST_CASE * both_mm <= STIFFNESS_DOUBT * chord_mm:
+        return False
+    fit = _Fit.of(force_N, slip_mm, ends, 3)
+    if fit is None or fit.scatter_mm > 2 * both_mm:
         return False
     return abs(abs(fit.slip_between(low_N, high_N)) / chord_mm - 1) > 0.9 * STIFFNESS_DOUBT
 

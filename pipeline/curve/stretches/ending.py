@@ -128,13 +128,12 @@ def last_loaded(course: Course, lead_mm: Array, last: int, *, cyclic: bool = Fal
     # A load cell that was not zeroed comes back to its idle reading.
     idle_N = force.smooth[course.start]
     carried_N = np.minimum(np.abs(force.raw[: last + 1]), np.abs(force.raw[: last + 1] - idle_N))
-    still_to_come_N = np.maximum.accumulate(carried_N[::-1])[::-1]
     broken_N = (_BROKEN_SHARE_CYCLIC if cyclic else _BROKEN_SHARE) * f_max_N + 4 * force.noise.fast
     for fall in sudden_falls(course, lead_mm, course.peak, last):
         settled = min(course.settled_after(fall.after), last)
         remaining_N = median(force.raw[fall.after : settled + 1])
         is_gone = min(remaining_N, remaining_N - idle_N) < broken_N
-        if is_gone and (settled == last or still_to_come_N[settled] < broken_N):
+        if is_gone and (settled == last or carried_N[settled:].max() < broken_N):
             return fall.before, True
         flown_mm = abs(lead_mm[fall.after] - lead_mm[fall.before])
         before_mm = abs(lead_mm[fall.before] - lead_mm[course.instant_before(fall.before)])

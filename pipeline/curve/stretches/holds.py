@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.arrays import Array, first_true, last_true, median
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.noise import Trace
-from pipeline.curve.signal import crossing, value_arriving_at
+from pipeline.curve.signal import at, crossing, value_arriving_at
 from pipeline.curve.stretches.hold_fit import fit_hold
 
 _ARRIVAL_TILT = 0.45
@@ -151,10 +151,8 @@ def _relaxed_until(turn: _Turn, force: Trace, since: int) -> int:
 
 def _slope(time: Array, values: Array, first: float, last: float) -> float:
     """Between two fractional indices."""
-    ends = np.array([first, last])
-    span = np.arange(int(first), min(int(last) + 2, len(time)))
-    duration = np.diff(np.interp(ends, span, time[span]))[0]
-    return float(np.diff(np.interp(ends, span, values[span]))[0] / duration) if duration > 0 else 0.0
+    duration = at(time, last) - at(time, first)
+    return (at(values, last) - at(values, first)) / duration if duration > 0 else 0.0
 
 
 def _hums(turn: _Turn, force: Trace, departure: int) -> bool:
@@ -248,8 +246,9 @@ def _sharpen(turn: _Turn, force: Trace, tilted: Array, guess: int, low: int, hig
     candidates = np.unique(np.linspace(earliest, latest, _CANDIDATES).round().astype(int))
     corners = (turn.time[candidates] - turn.time[guess]) / (turn.time[last] - turn.time[first])
     distance = x - corners[:, None]
-    before, after = np.minimum(distance, 0), np.maximum(distance, 0)
-    design = np.stack([np.ones_like(distance), before, before**2, after, after**2], axis=1)
+    before = np.minimum(distance, 0)
+    after = distance - before
+    design = np.array([np.ones_like(distance), before, before**2, after, after**2]).swapaxes(0, 1)
     moments = design @ y
     normal = design @ design.transpose(0, 2, 1) + 1e-12 * np.eye(5)
     explained = (np.linalg.solve(normal, moments[..., None])[..., 0] * moments).sum(axis=1)

@@ -65,6 +65,8 @@ def _is_mark(values: Array, value: float) -> bool:
 
 def is_dead(values: Array) -> bool:
     """Whether a channel has no values, or only ever one."""
+    if values[0] < values[-1] or values[0] > values[-1]:
+        return False
     return not np.fmax.reduce(values) > np.fmin.reduce(values)
 
 
