@@ -32,7 +32,7 @@ def beside(path: Path) -> Path:
     return path.with_name(f".{path.name}.{os.getpid()}{TEMPORARY_SUFFIX}")
 
 
-def write_beside(path: Path, content: bytes, *, durable: bool = False) -> Path:
+def write_beside(path: Path, content: bytes | memoryview, *, durable: bool = False) -> Path:
     path.parent.mkdir(parents=True, exist_ok=True)
     temporary = beside(path)
     try:
@@ -51,7 +51,7 @@ def replace(source: Path, target: Path) -> None:
     retrying(lambda: source.replace(target))
 
 
-def write_atomically(path: Path, content: bytes, *, durable: bool = False) -> None:
+def write_atomically(path: Path, content: bytes | memoryview, *, durable: bool = False) -> None:
     temporary = write_beside(path, content, durable=durable)
     try:
         replace(temporary, path)
@@ -87,7 +87,7 @@ def json_bytes(content: Any, *, indent: int | None = None) -> bytes:
     return json.dumps(content, indent=indent).encode("ascii")
 
 
-def sha256(content: bytes) -> str:
+def sha256(content: bytes | memoryview) -> str:
     return hashlib.sha256(content).hexdigest()
 
 

@@ -115,7 +115,7 @@ def _publish(
     } | known
     if not known["curves"]:
         # Readers need one file to learn the columns from.
-        contents[f"curves/{_EMPTY_CURVES}"] = empty = curve_bytes(empty_curve_table())
+        contents[f"curves/{_EMPTY_CURVES}"] = empty = bytes(curve_bytes(empty_curve_table()))
         manifest["curves"] = {_EMPTY_CURVES: sha256(empty)}
     history = history_bytes(folder, tables, {"at": now, "trigger": trigger, "version": program_version()})
     publish(folder, {CHANGES: history} | contents, moved, manifest)

@@ -21,6 +21,7 @@ _TYPES = {
     "flag": pa.bool_(),
     "list": pa.list_(pa.string()),
 }
+_SAMPLES_AT_ONCE = 2**16
 
 
 def to_table(name: str, rows: Sequence[Row], extra_columns: Iterable[Column] = ()) -> pa.Table:
@@ -112,14 +113,20 @@ def _coded_texts(codes: np.ndarray, texts: Sequence[str]) -> pa.Array:
     return pa.DictionaryArray.from_arrays(_numbers(np.ascontiguousarray(codes)), names)
 
 
-def curve_bytes(table: pa.Table) -> bytes:
+def curve_bytes(table: pa.Table) -> memoryview:
     """Measured floats hardly compress, so none of the time goes into trying. The text reads back as text."""
     sink = pa.BufferOutputStream()
     text = ["specimen_id", "phase"]
     pq.write_table(
-        table, sink, compression="none", use_dictionary=text, write_statistics=text[:1], store_schema=False
+        table,
+        sink,
+        compression="none",
+        use_dictionary=text,
+        write_statistics=text[:1],
+        store_schema=False,
+        write_batch_size=_SAMPLES_AT_ONCE,
     )
-    return sink.getvalue().to_pybytes()
+    return memoryview(sink.getvalue())
 
 
 def empty_curve_table() -> pa.Table:

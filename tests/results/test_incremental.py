@@ -6,6 +6,10 @@ import shutil
 import pytest
 
 from pipeline import load_results
+from pipeline.evaluation.fingerprint import HashedFolder, campaign_folders
+from pipeline.evaluation.outdated_logs import find_outdated_logs
+from pipeline.evaluation.stored_outcomes import evaluate_and_store
+from pipeline.files import sha256
 from pipeline.lab import Lab
 from pipeline.results.changes import MAX_RUNS, read_history
 from tests.support import assert_same_results, evaluate, make_lab, simple_log, write
@@ -118,3 +122,19 @@ def test_wrong_settings_keep_the_last_results(lab):
     after = load_results(lab.processed / "tests")
     assert "titel" in after.manifest["problem"]
     assert_same_results(before, after)
+
+
+def test_a_log_that_changes_after_its_hash_was_taken_is_hashed_again(tmp_path):
+    lab = make_lab(tmp_path, FILES)
+    (folder,) = campaign_folders(lab)
+    for path in folder.files:
+        os.utime(folder.path / path, (1e9, 1e9))
+    logs = find_outdated_logs(lab, HashedFolder.of(lab, campaign_folders(lab)[0]))
+    assert all(setup.known_hash for setup in logs.outdated)
+
+    edit_in_place(folder.path)
+    evaluate_and_store(logs.outdated, logs.work)
+
+    hashes = {log.path: outcome.sha256 for log, outcome in logs.outcomes().items()}
+    assert hashes == {path: sha256((folder.path / path).read_bytes()) for path in hashes}
+    assert [path for path in hashes if hashes[path] != logs.files.sha256[path]] == ["S1/1.txt"]
