@@ -32,7 +32,10 @@ def server_app(*, embedded: bool) -> Any:
     if embedded:
         _leave_out_other_endpoints()
     from prefect.server.api.server import create_app
+    from prefect.settings import Settings
 
+    # It only tells the apps of one process apart, and dumping all settings for that takes 0.2 s.
+    Settings.hash_key = lambda self: "the only app"  # type: ignore[method-assign]
     return create_app(ephemeral=embedded)
 
 

@@ -38,8 +38,6 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
             server = OwnServer(run_home(options.lab), any_free_port(), embedded=True)
             cleanup.enter_context(server.running())
         cleanup.enter_context(worker_pool(options.jobs))
-        if dask_address is None and options.expects_heavy_work():
-            start_workers(FOR_LOGS)
         import_quickly(FOR_THE_FLOW + FOR_THE_REPORT if options.report else FOR_THE_FLOW)
         if server:
             options.hash_ahead()
@@ -48,6 +46,9 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
         else:
             _check_reachable(url)
             cleanup.enter_context(_leaving_no_run_open(options))
+        if dask_address is None and options.expects_heavy_work():
+            # Until now the imports took both of two cores, and the flow's start leaves one free.
+            start_workers(FOR_LOGS)
         return _run_flow(options, dask_address)
 
 

@@ -4,6 +4,8 @@ import asyncio
 import json
 import os
 import re
+import subprocess
+import sys
 import threading
 import time
 from datetime import UTC, datetime, timedelta
@@ -21,7 +23,7 @@ from flows.runtime.workers import WorkerDied, WorkersStopped, perform, stop_work
 from flows.serving.nightly import last_night, night_was_missed
 from pipeline.errors import LoadslipError
 from pipeline.lab import Lab
-from tests.support import ROOT, write
+from tests.support import ROOT, make_lab, simple_log, write
 
 
 def passes(headers, kind="http", method="GET"):
@@ -197,3 +199,28 @@ def test_prefects_internals_are_in_one_module():
     )
     users = [path.name for path in (ROOT / "flows").rglob("*.py") if internal.search(path.read_text("utf-8"))]
     assert users == ["prefect_internals.py"]
+
+
+_RUN_THAT_TELLS_ITS_REQUESTS = """
+import httpx
+from flows.cli import main
+
+made = httpx.Response.__init__
+
+def tell(self, status_code, **more):
+    print(f"answered {status_code}", flush=True)
+    made(self, status_code, **more)
+
+httpx.Response.__init__ = tell
+main()
+"""
+
+
+@pytest.mark.slow
+def test_a_single_runs_server_has_every_endpoint_that_the_run_calls(tmp_path, monkeypatch):
+    monkeypatch.setenv("PREFECT_LOGGING_TO_API_ENABLED", "true")
+    make_lab(tmp_path, {"a.txt": simple_log()})
+    command = [sys.executable, "-c", _RUN_THAT_TELLS_ITS_REQUESTS, "run", tmp_path, "--no-report"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout
+    statuses = set(re.findall(r"answered (\d+)", printed))
+    assert "201" in statuses and not statuses & {"404", "405"}
