@@ -1,5 +1,7 @@
 """Characteristic (5 %) values of a sample, by several rules."""
 
+from functools import cache
+
 import numpy as np
 from scipy import special
 
@@ -13,6 +15,7 @@ _LEAST_COV_DIN1052 = 0.1
 _REPORTED_K_N = {6: 2.18, 10: 1.92, 11: 1.92, 18: 1.76, 19: 1.76, 20: 1.76}
 
 
+@cache
 def k_s(n: int) -> float:
     """The one-sided factor for the 5 % quantile at 75 % confidence, from the noncentral t distribution."""
     return float(special.nctdtrit(n - 1, special.ndtri(0.95) * np.sqrt(n), 0.75) / np.sqrt(n))

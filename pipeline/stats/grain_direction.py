@@ -28,7 +28,8 @@ class BothWays:
 def both_ways(specimens: pd.DataFrame, quantity: str) -> list[BothWays]:
     counted = is_used(specimens, quantity) & ~is_cyclic(specimens) & specimens.grain_direction.notna()
     found = []
-    for name, tests in specimens[counted].groupby("series", sort=False):
+    needed = specimens.loc[counted, ["series", "gamma_deg", "grain_direction", quantity]]
+    for name, tests in needed.groupby("series", sort=False):
         values, is_with = tests[quantity].to_numpy(dtype=float), (tests.grain_direction == "with").to_numpy()
         if min(is_with.sum(), (~is_with).sum()) >= _MIN_EACH_WAY:
             found.append(BothWays(str(name), tests.gamma_deg.median(), values[is_with], values[~is_with]))

@@ -35,7 +35,8 @@ def is_marked(tests: pd.DataFrame, column: str) -> Mask:
     """Where a column of flags is true. An absent column marks nothing."""
     if column not in tests:
         return np.zeros(len(tests), dtype=bool)
-    return tests[column].eq(True).to_numpy(dtype=bool)
+    marks = tests[column]
+    return (marks if marks.dtype == np.bool_ else marks.eq(True)).to_numpy(dtype=bool)
 
 
 def is_listed(tests: pd.DataFrame, column: str, quantity: str) -> Mask:
