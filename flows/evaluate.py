@@ -159,6 +159,7 @@ def _update_results(
         else:
             published = _evaluate(options, read, batches)
             outcome.evaluated[name] = len(logs.outdated)
+        read.discard()
     except SettingsError as error:
         keep_last_results(lab, files, problem=str(error))
         outcome.not_evaluated.append(f"{name}: {error}")

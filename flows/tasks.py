@@ -42,6 +42,10 @@ class Parcel(Generic[T]):
     def __init__(self, content: T) -> None:
         self.content = content
 
+    def discard(self) -> None:
+        """Prefect holds on to a task's result for as long as the flow runs, and with it to its memory."""
+        del self.content
+
 
 class Batch(Generic[T]):
     """Closed to Prefect as a Parcel is. It notes what is done, so that a retry takes up only the rest."""

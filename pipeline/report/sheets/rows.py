@@ -1,6 +1,7 @@
 """All that the results hold about one specimen, but for its curve."""
 
 import pickle
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 
@@ -24,12 +25,12 @@ class SpecimenRows:
     corrections: list[Row] = field(default_factory=list)
 
     def packed(self) -> bytes:
-        """In a tenth of the memory, for the thousands that wait to be drawn. It is never stored."""
-        return pickle.dumps(self)
+        """In a small part of the memory, for the thousands that wait to be drawn. It is never stored."""
+        return zlib.compress(pickle.dumps(self), level=1)
 
     @staticmethod
     def unpacked(content: bytes) -> "SpecimenRows":
-        return pickle.loads(content)
+        return pickle.loads(zlib.decompress(content))
 
 
 def each_specimens_rows(results: Results, specimens: Sequence[Row]) -> Iterator[SpecimenRows]:
