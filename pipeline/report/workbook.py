@@ -2,15 +2,12 @@
 
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
+from xlsxwriter import Workbook
 
 from pipeline.columns import Column, split_unit
 from pipeline.report.sections.about import flat_settings
@@ -49,14 +46,18 @@ _FIRST = (
     "excluded",
     "exclude_reason",
 )
-_MAX_CELL_LENGTH = 32767
+_ROWS_FOR_WIDTHS = 200
+_ROWS_AT_A_TIME = 5000
+"""A large campaign's rows as Python objects would fill the memory."""
+_LEAST_WIDTH, _GREATEST_WIDTH = 11, 40
 
 
 def workbook_files(results_folder: Path) -> list[bytes]:
     results = load_results(results_folder)
     manifest, settings = results.manifest, results.manifest["settings"]
     simulated = settings.get("simulated")
-    book = Workbook(write_only=True)
+    buffer = io.BytesIO()
+    book = Workbook(buffer, {"constant_memory": True})
     for table, title in _SHEETS.items():
         frame = getattr(results, table)
         if not frame.empty:
@@ -76,8 +77,7 @@ def workbook_files(results_folder: Path) -> list[bytes]:
         [*((key, value) for key, value in facts.items() if value), *flat_settings(settings)],
         [40, 100],
     )
-    buffer = io.BytesIO()
-    book.save(buffer)
+    book.close()
     return [buffer.getvalue()]
 
 
@@ -95,46 +95,44 @@ def _add_table(book: Workbook, title: str, table: str, frame: pd.DataFrame) -> N
         names.sort(key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST))
     headings = [plain_label(heading(described.get(name) or column_named(name))) for name in names]
     shown = frame[names]
-    first = [list(row.values()) for row in records(shown[:200])]
-    # A part at a time, since a large campaign's rows as Python objects would fill the memory.
-    rows = (
-        row.values() for start in range(0, len(shown), 5000) for row in records(shown[start : start + 5000])
-    )
-    widths = [
-        min(40, 2 + max([9, *(len(row[index]) for row in first if isinstance(row[index], str))]))
-        for index in range(len(names))
-    ]
-    _add_sheet(book, title, headings, rows, widths)
+    _add_sheet(book, title, headings, _rows(shown), [_width(shown[name]) for name in names])
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[Iterable[Any]]:
+    for start in range(0, len(frame), _ROWS_AT_A_TIME):
+        for row in records(frame[start : start + _ROWS_AT_A_TIME]):
+            yield row.values()
+
+
+def _width(column: pd.Series) -> int:
+    """In letters."""
+    widths = [len(value) + 2 for value in column.head(_ROWS_FOR_WIDTHS) if isinstance(value, str)]
+    return min(_GREATEST_WIDTH, max([_LEAST_WIDTH, *widths]))
 
 
 def _add_sheet(
-    book: Workbook, title: str, headings: list[str], rows: Iterable[Any], widths: Iterable[int]
+    book: Workbook, title: str, headings: list[str], rows: Iterable[Iterable[Any]], widths: list[int]
 ) -> None:
-    sheet = book.create_sheet(title)
-    for index, width in enumerate(widths, 1):
-        sheet.column_dimensions[get_column_letter(index)].width = width
-    sheet.freeze_panes = "B2"
-    header = [_text_cell(sheet, text) for text in headings]
-    for cell in header:
-        cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
-    sheet.append(header)
-    last = 1
-    for row in rows:
-        sheet.append([_cell(sheet, value) for value in row])
-        last += 1
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(headings))}{last}"
+    sheet = book.add_worksheet(title)
+    sheet.freeze_panes(1, 1)
+    bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+    for column, (text, width) in enumerate(zip(headings, widths, strict=True)):
+        sheet.set_column(column, column, width)
+        sheet.write_string(0, column, printable(text), bold)
+    row = 0
+    for row, values in enumerate(rows, 1):
+        for column, value in enumerate(values):
+            if value is not None:
+                _write_cell(sheet, row, column, value)
+    sheet.autofilter(0, 0, row, len(headings) - 1)
 
 
-def _cell(sheet: Any, value: Any) -> Any:
-    if isinstance(value, list):
-        value = ", ".join(value)
-    if isinstance(value, str):
-        return _text_cell(sheet, value) if value else None
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _text_cell(sheet: Any, text: str) -> Any:
-    """Typed as text, or Excel would take `=1+1` for a formula and `#N/A` for an error."""
-    cell = WriteOnlyCell(sheet, printable(text)[:_MAX_CELL_LENGTH])
-    cell.data_type = "s"
-    return cell
+def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
+    """Text is typed as text, or Excel would take `=1+1` for a formula and `#N/A` for an error."""
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value)
+    elif isinstance(value, int | float):
+        if math.isfinite(value):
+            sheet.write_number(row, column, value)
+    elif text := ", ".join(value) if isinstance(value, list) else str(value):
+        sheet.write_string(row, column, printable(text))
