@@ -16,4 +16,6 @@ def thin(signals: list[Array], buckets: int = 200, keep: Indices | None = None) 
     for values in signals:
         known = np.nan_to_num(np.pad(values, (0, len(starts) * size - count), mode="edge")).reshape(-1, size)
         chosen += [starts + known.argmin(axis=1), starts + known.argmax(axis=1)]
-    return np.unique(np.minimum(np.concatenate(chosen), count - 1))
+    is_chosen = np.zeros(count, dtype=bool)
+    is_chosen[np.minimum(np.concatenate(chosen), count - 1).astype(int)] = True
+    return np.flatnonzero(is_chosen)
