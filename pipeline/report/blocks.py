@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
 from urllib.parse import quote
 
 from markupsafe import Markup, escape
@@ -9,6 +11,7 @@ from markupsafe import Markup, escape
 from pipeline.report.text import MISSING, label_runs
 
 
+@lru_cache(maxsize=2000, typed=True)
 def subscripted(label: str) -> Markup:
     """One of our own labels or sentences, with `F_{max}` and `F_max` alike set as symbols."""
     runs = label_runs(str(escape(label)))
@@ -53,11 +56,6 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Gallery:
-    pictures: Sequence[Picture]
-
-
-@dataclass(frozen=True)
 class Table:
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -70,11 +68,11 @@ class Table:
 class Details:
     summary: str
     blocks: Sequence["Block"]
-    titled_on_paper: bool = True
-    """False where the summary only tells how much is folded away."""
+    on_paper: Literal["titled", "untitled", "left out"] = "titled"
+    """Untitled where the summary only tells how much is folded away, and left out where it is no client's matter."""
 
 
-Block = Paragraph | Heading | Items | Picture | Gallery | Table | Details
+Block = Paragraph | Heading | Items | Picture | Table | Details
 
 
 @dataclass(frozen=True)
@@ -88,7 +86,7 @@ def folded(items: Sequence[str], style: str, shown: int = 8) -> list[Block]:
     """A list, of which a long one shows only its start. A fold for one or two would save nothing."""
     if len(items) <= shown + 2:
         return [Items(items, style)] if items else []
-    rest = Details(f"{len(items) - shown} more", [Items(items[shown:], style)], titled_on_paper=False)
+    rest = Details(f"{len(items) - shown} more", [Items(items[shown:], style)], on_paper="untitled")
     return [Items(items[:shown], style), rest]
 
 

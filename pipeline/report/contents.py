@@ -22,8 +22,11 @@ from pipeline.report.sections import (
     trends,
 )
 from pipeline.report.source import Source
+from pipeline.report.text import unbroken
 
 FIRST_PAGE = "index.html"
+_FINDINGS_IN_SIGHT = 4
+"""More would push the table of series far down the first page."""
 
 
 @dataclass(frozen=True)
@@ -99,5 +102,5 @@ def findings_section(source: Source, pages: list[TopicPage]) -> Section:
         anchor = "statistics" if finding.anchor == "series" else finding.anchor
         if anchor in files:
             topic = link(topic, f"{files[anchor]}#{anchor}")
-        items.append(joined([tagged("strong", topic), ": ", subscripted(finding.text)]))
-    return Section("findings", "Findings", folded(items, "findings", shown=6))
+        items.append(joined([tagged("strong", topic), ": ", subscripted(unbroken(finding.text))]))
+    return Section("findings", "Findings", folded(items, "findings", shown=_FINDINGS_IN_SIGHT))

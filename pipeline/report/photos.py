@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from PIL import Image, ImageOps
+from PIL import Image, ImageDraw, ImageOps
 
 from pipeline.files import safe_name
 from pipeline.report.state import file_stamp
@@ -73,8 +73,6 @@ def photo_jpeg(photo: Photo) -> bytes:
     try:
         return scaled_down(photo.path)
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        from PIL import ImageDraw
-
         card, buffer = Image.new("RGB", (600, 150), "#fef7e5"), io.BytesIO()
         advice = "This file cannot be read as a picture.\nSave it again as JPEG or PNG."
         ImageDraw.Draw(card).text((24, 40), advice, fill="black", font_size=26, spacing=12)

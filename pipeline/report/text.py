@@ -16,6 +16,9 @@ _JOINER = "\u2060"
 """It has no width. After an underscore it keeps what follows from becoming a subscript."""
 _SYMBOL = re.compile(r"\b([FKMRVfklsw]|ρ)_(max|est|ser|ax|lat|tens|ef|15|δ|[ieksuy])\b")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_NO_LINE_END = re.compile(r"(?<=\d) (?=%|mm\b|N\b|Nmm\b|F_|d\b)|(?<=\bEN) | (?== )|(?<= =) ")
+_BEYOND_OUR_FONTS = re.compile("[^\x00-\u052f\u1d00-\u2bff]")
+"""They have Latin, Greek and Cyrillic letters, and the symbols."""
 _DECIMALS = {"kg/m³": 0, "%": 1, "s": 2, "°": 2, "mm": 3}
 _DIMENSIONS = {
     "d_mm",
@@ -89,9 +92,18 @@ def label_runs(label: str) -> list[tuple[str, bool]]:
     return [(piece.replace(_JOINER, ""), index % 2 == 1) for index, piece in enumerate(pieces) if piece]
 
 
+def unbroken(sentence: str) -> str:
+    """So that no line ends inside `5 %`, `n = 7` or `EN 26891`."""
+    return _NO_LINE_END.sub("\u00a0", sentence)
+
+
 def printable(text: str) -> str:
     """Without the characters that XML forbids, and with it SVG and workbooks."""
     return _UNPRINTABLE.sub(" ", text)
+
+
+def needs_system_fonts(text: str) -> bool:
+    return bool(_BEYOND_OUR_FONTS.search(text))
 
 
 def shortened(text: str, length: int) -> str:

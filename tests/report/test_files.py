@@ -1,3 +1,4 @@
+import io
 import re
 
 import numpy as np
@@ -5,10 +6,28 @@ import pytest
 from openpyxl import load_workbook
 
 from pipeline import evaluate_log
+from pipeline.report.drawing import Drawing
+from pipeline.report.figures.boxes import BoxGroup, SeriesBox, box_plots
 from pipeline.report.figures.scales import Scale
 from pipeline.report.site import CampaignSite
+from pipeline.report.workbook import workbook_files
 from tests.report.conftest import ODD_NAME
 from tests.support import draw_report, evaluate, fail, make_lab, simple_log, write
+
+
+def test_a_figure_leaves_a_script_that_its_font_lacks_to_the_viewer():
+    def svg(name):
+        group = BoxGroup("", "f_max_N", "F_{max}", [SeriesBox(name, [1, 2, 3], {"mean": [2]})])
+        return Drawing(("a.svg",), box_plots, ([group],)).contents()[0].decode()
+
+    assert ">木材</text>" in svg("木材")
+    assert "</text>" not in svg("Брус")
+
+
+def test_the_stiffness_figures_keep_their_released_addresses(reported_examples):
+    figures = reported_examples.reports / "demo" / "figures"
+    assert (figures / "Axial-stiffness-tests-against-models-448d0649.svg").is_file()
+    assert (figures / "Lateral-stiffness-tests-against-models-58ed0ba2.svg").is_file()
 
 
 def test_the_workbook_has_units_reasons_and_no_formula(odd_lab):
@@ -27,6 +46,14 @@ def test_the_workbook_has_units_reasons_and_no_formula(odd_lab):
         ("#N/A", "s"),
     ]
     assert [cell.value for cell in rows[-1]].count("a b") == 1
+
+
+def test_text_that_looks_like_a_workbooks_own_xml_stays_text(tmp_path):
+    lab = make_lab(tmp_path, {"specimens.csv": "specimen_id,f_max_N,note\na,9000,<r>R & D</r>\n"})
+    evaluate(lab)
+    (content,) = workbook_files(lab.processed / "tests")
+    _, row = load_workbook(io.BytesIO(content))["Specimens"].values
+    assert "<r>R & D</r>" in row
 
 
 def test_a_sheet_is_one_page(odd_lab):

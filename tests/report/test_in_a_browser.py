@@ -153,6 +153,13 @@ def test_the_specimens_sort_and_filter(browser, reported_examples, graz, page):
     assert page.inner_text("#specimens output") == "1 of 607"
 
 
+def test_a_long_name_leaves_room_for_the_numbers(browser, odd_lab, page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto((odd_lab.reports / ODD_NAME / "index.html").as_uri())
+    second = page.locator("#series tbody td").nth(1).bounding_box()
+    assert second["x"] + second["width"] < 360
+
+
 def test_users_text_stays_text(browser, odd_lab, page):
     page.goto((odd_lab.reports / ODD_NAME / "index.html").as_uri())
     assert page.inner_text("h1") == ODD_TEXT

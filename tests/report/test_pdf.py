@@ -90,6 +90,18 @@ def test_methods_that_were_not_used_are_not_claimed(lab):
     assert not re.search("secant|gauges|bending", text)
 
 
+def test_a_client_reads_no_code_names_of_models_and_no_advice_on_the_tables(reported_examples, lab):
+    text = " ".join(pdf_pages(reported_examples.reports / "demo" / "report.pdf"))
+    assert "Ringhofer with moisture" in text
+    assert not re.search("ringhofer_mean|ec5_k|johansen_mu|k_eta", text)
+    assert "lack an input" not in " ".join(pdf_pages(lab.reports / "tests" / "report.pdf"))
+
+
+def test_no_page_ends_with_the_start_of_a_chapter(reported_examples):
+    for page in pdf_pages(reported_examples.reports / "demo" / "report.pdf"):
+        assert not re.search(r"(least and greatest|of the force itself)\. SIMULATED DATA Page", page)
+
+
 def test_users_text_stays_text(odd_lab):
     pages = pdf_pages(odd_lab.reports / ODD_NAME / "report.pdf")
     assert f"Client {ODD_TEXT}" in pages[0]

@@ -24,6 +24,13 @@ Values = Array | tuple[float, ...]
 _MARGIN_BELOW, _MARGIN_ABOVE = 0.03, 0.06
 
 
+def _finite_ends(values: Array) -> list[float]:
+    """The least and the greatest, if any is finite."""
+    is_finite = np.isfinite(values)
+    known = values if is_finite.all() else values[is_finite]
+    return [float(known.min()), float(known.max())] if known.size else []
+
+
 @dataclass(frozen=True)
 class Axis:
     label: str
@@ -37,9 +44,8 @@ class Axis:
     @classmethod
     def around(cls, label: str, *values: ArrayLike, column: str = "", unit_size: float = 1) -> "Axis":
         """An axis that holds all the finite values, with a margin."""
-        known = np.concatenate([np.ravel(np.asarray(each, dtype=float)) for each in values])
-        known = known[np.isfinite(known)]
-        low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
+        ends = [end for each in values for end in _finite_ends(np.asarray(each, dtype=float))]
+        low, high = min(ends, default=0.0), max(ends, default=1.0)
         if high - low <= 1e-9 * abs(high):
             reach = 0.1 * abs(high) or 1.0
             return cls(label, low - reach, high + reach, column, unit_size)

@@ -19,6 +19,7 @@ _PT_PER_TICK = 27.0
 _PT_PER_BUCKET = 3.0
 """Of a line's length. Each bucket keeps its extremes, so no peak or corner is lost."""
 _MAX_BUCKETS = 2500
+_FEW_SAMPLES = 12
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ def ticks(axis: Axis, length_pt: float) -> list[tuple[float, str]]:
 
 def visible_samples(placed: PlacedPanel, x: Array, y: Array) -> Indices:
     """The samples that a line needs to look as it does with all of them. A long way keeps more. All are finite."""
+    if len(x) <= _FEW_SAMPLES:
+        return np.arange(len(x))
     stride = max(1, len(x) // _MAX_BUCKETS)
     length_pt = np.hypot(np.diff(placed.across(x[::stride])), np.diff(placed.down(y[::stride]))).sum()
     size = int(len(x) / min(_MAX_BUCKETS, 4 + length_pt / _PT_PER_BUCKET))

@@ -20,10 +20,12 @@ from pipeline.report.charts.description import (
     PanelRow,
     Tag,
 )
-from pipeline.report.sheets.samples import Samples
+from pipeline.report.sheets.samples import Samples, force_unit_N
 
+ORDINARY = "Not flagged"
+"""The state of a test that does not stand out. A flagged one may be in the statistics too."""
 _STATES: dict[str, tuple[str, Dash]] = {
-    "Used": (BLUE, "solid"),
+    ORDINARY: (BLUE, "solid"),
     "Flagged": (ORANGE, "dashdot"),
     "Outlier": (RED, "dashed"),
     "Excluded": (GREY, "dotted"),
@@ -32,10 +34,10 @@ _MAX_NUMBERED = 15
 """In a larger series only the tests that stand out get their number."""
 _REACH_OVER_MEDIAN = 3
 """An absurd curve runs out of the plot, and does not flatten the others."""
-_KILONEWTONS_FROM_N = 2000
 _TAG_SHARES = (0.024, 0.048)
 """The room that a tag needs, of the width and of the height."""
-_BUCKETS = 1500
+_BUCKETS = 500
+"""About one for each point of the plot's width."""
 _COLUMNS = ["phase", "time_s", "force_N", "w_global_mm"]
 
 
@@ -54,19 +56,19 @@ def overlay(tests: list[OverlaidTest], folder: Path) -> Chart:
 def overlay_of(tests: list[OverlaidTest], curves: list[tuple[np.ndarray, np.ndarray]], title: str) -> Chart:
     """Each test's curve is its slip and its force."""
     force_ends_N = _ends([force_N for _, force_N in curves])
-    unit_N = 1000 if max(map(abs, force_ends_N)) >= _KILONEWTONS_FROM_N else 1
+    unit_N = force_unit_N(force_ends_N)
     x = Axis.around("w [mm]", _ends([slip_mm for slip_mm, _ in curves]))
     y = Axis.around("F [kN]" if unit_N > 1 else "F [N]", np.divide(force_ends_N, unit_N))
-    all_alike = all(test.state == "Used" for test in tests)
+    all_alike = all(test.state == ORDINARY for test in tests)
     lines = []
     tags: list[Tag] = []
     # Those that stand out come last, and so lie on top.
     for test, (slip_mm, force_N) in sorted(
-        zip(tests, curves, strict=True), key=lambda pair: pair[0].state != "Used"
+        zip(tests, curves, strict=True), key=lambda pair: pair[0].state != ORDINARY
     ):
         colour, dash = _STATES[test.state]
         lines.append(Line(slip_mm, force_N / unit_N, "" if all_alike else test.state, colour, dash, 0.6))
-        if force_N.size and (len(tests) <= _MAX_NUMBERED or test.state != "Used"):
+        if force_N.size and (len(tests) <= _MAX_NUMBERED or test.state != ORDINARY):
             at = _tag_place(
                 np.clip(slip_mm, x.low, x.high), np.clip(force_N / unit_N, y.low, y.high), x, y, tags
             )

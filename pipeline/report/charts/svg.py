@@ -18,6 +18,7 @@ _FAR_PT = 20_000
 """Beyond this a coordinate is cut, since viewers fail on huge ones."""
 _SHORT_GAP_SHARE = 0.002
 """Of a line's samples. Fewer missing ones in a row would not show as a gap, and are bridged."""
+_POINTS_ALONG = 40
 _OUTLINES = {
     "square": ((-1, -1), (1, -1), (1, 1), (-1, 1)),
     "triangle": ((0, -1.1), (1.1, 0.9), (-1.1, 0.9)),
@@ -48,7 +49,7 @@ def _panel(placed: PlacedPanel, name: str) -> list[str]:
     for line in panel.lines:
         for run in _runs(placed, line):
             parts.append(_path(run, line))
-            drawn.append(run)
+            drawn.append(_along(run))
     for markers in panel.markers:
         points = np.array([placed.across(markers.x), placed.down(markers.y)])
         points = points[:, (np.abs(points) < _FAR_PT).all(axis=0)]
@@ -118,8 +119,17 @@ def _runs(placed: PlacedPanel, line: Line) -> list[Array]:
     for x, y in pieces:
         if len(x) > 1:
             shown = layout.visible_samples(placed, x, y)
-            runs.append(np.clip([placed.across(x[shown]), placed.down(y[shown])], -_FAR_PT, _FAR_PT))
+            runs.append(np.array([placed.across(x[shown]), placed.down(y[shown])]).clip(-_FAR_PT, _FAR_PT))
     return runs
+
+
+def _along(run: Array) -> Array:
+    """Points all along a line of a few straight pieces, so that the legend keeps off those too."""
+    corners = run.shape[1]
+    if corners >= _POINTS_ALONG:
+        return run
+    places = np.linspace(0, corners - 1, _POINTS_ALONG)
+    return np.array([np.interp(places, np.arange(corners), values) for values in run])
 
 
 def _path(run: Array, line: Line) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,13 +10,13 @@ from matplotlib.figure import Figure
 
 from pipeline.report.charts.description import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED
 from pipeline.report.figures.scales import Scale, scatter
-from pipeline.report.figures.style import key, legend_above, panels, symbols
+from pipeline.report.figures.style import TITLE_IN, Style, key, legend_above, panels, symbols
 from pipeline.report.text import plain_label, shortened
 
 ROWS_PER_PANEL = 28
 _LABEL_LENGTH = 40
 _HALF_HEIGHT = 0.33
-_MARKS: dict[str, tuple[str, dict[str, Any]]] = {
+_MARKS: dict[str, tuple[str, Style]] = {
     "mean": ("Mean", {"marker": "D", "color": INK, "markersize": 3.2}),
     "q05": ("5 % quantile", {"marker": "|", "color": ORANGE, "markersize": 8, "markeredgewidth": 1.8}),
     "characteristic": ("Characteristic", {"marker": "s", "color": GREEN, "markersize": 3.2}),
@@ -49,7 +48,11 @@ def box_plots(groups: list[BoxGroup]) -> Figure:
     rows = max(len(boxes) for _, boxes in parts)
     longest = max(min(len(plain_label(box.label)), _LABEL_LENGTH) for _, boxes in parts for box in boxes)
     height_in = 0.9 + rows * (0.18 if rows > 12 else 0.3)
-    figure, all_axes = panels(len(parts), min(len(parts), 2), height_in, left_in=0.25 + 0.056 * longest)
+    titled = any(group.title for group in groups)
+    if not titled:
+        height_in -= TITLE_IN
+    left_in = 0.25 + 0.056 * longest
+    figure, all_axes = panels(len(parts), min(len(parts), 2), height_in, left_in=left_in, titled=titled)
     beyond = False
     for axes, (group, boxes) in zip(all_axes, parts, strict=True):
         scale = Scale.covering(
@@ -66,7 +69,7 @@ def box_plots(groups: list[BoxGroup]) -> Figure:
     keys = [
         key(title, linestyle="none", **style)
         for name, (title, style) in _MARKS.items()
-        if any(box.marks[name] for group in groups for box in group.boxes)
+        if any(box.marks.get(name) for group in groups for box in group.boxes)
     ]
     legend_above(figure, keys, beyond=beyond)
     return figure
@@ -99,6 +102,6 @@ def _draw_boxes(axes: Axes, boxes: list[SeriesBox], scale: Scale) -> bool:
     ]
     beyond = scatter(axes, outside, (scale, None), color=BLUE)
     for name, (_, style) in _MARKS.items():
-        points = [(value, y) for y, box in enumerate(boxes) for value in box.marks[name]]
+        points = [(value, y) for y, box in enumerate(boxes) for value in box.marks.get(name, [])]
         beyond |= scatter(axes, points, (scale, None), **style)
     return beyond

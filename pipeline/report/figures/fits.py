@@ -6,15 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipeline.arrays import Array, Row
+from pipeline.arrays import Array
+from pipeline.report.charts.description import BLUE, INK, RED
 from pipeline.report.figures.scales import Scale, scatter
 from pipeline.report.figures.style import (
-    BLUE,
     COLOURS,
     DASHES,
-    INK,
     MARKERS,
-    RED,
+    Style,
     key,
     legend_above,
     panels,
@@ -23,13 +22,13 @@ from pipeline.report.figures.style import (
 from pipeline.report.text import shortened
 from pipeline.stats.angle_fits import RULES
 
-_EXPONENTS: dict[float, Row] = {
+_EXPONENTS: dict[float, Style] = {
     exponent: {"color": INK, "linewidth": 0.7, "linestyle": dashes}
     for exponent, dashes in ((1, ":"), (1.5, "-."), (2, "--"))
 }
 _MAX_ANGLES_IN_COLOUR = 3
 """The fourth colour is that of the fitted curve."""
-_POINT: Row = {
+_POINT: Style = {
     "color": INK,
     "marker": "o",
     "markersize": 3,
@@ -58,7 +57,7 @@ def interaction_diagrams(plots: list[InteractionPanel]) -> Figure:
     in_fours = len(plots) % 4 == 0
     figure, all_axes = panels(len(plots), 4, 2.55) if in_fours else panels(len(plots), 3, 3.1)
     angles = sorted({test[0] for plot in plots for test in plot.tests})
-    styles: dict[float, Row] = {}
+    styles: dict[float, Style] = {}
     if len(angles) <= _MAX_ANGLES_IN_COLOUR:
         styles = {
             angle: {"color": COLOURS[index], "marker": MARKERS[index]} for index, angle in enumerate(angles)
@@ -91,7 +90,7 @@ def interaction_diagrams(plots: list[InteractionPanel]) -> Figure:
     return figure
 
 
-def _power_law(axes: Axes, exponent: float, style: Row) -> None:
+def _power_law(axes: Axes, exponent: float, style: Style) -> None:
     turn = np.linspace(0, np.pi / 2, 120)
     axes.plot(np.sin(turn) ** (2 / exponent), np.cos(turn) ** (2 / exponent), **style)
 
@@ -110,7 +109,7 @@ def angle_rules(
     columns: tuple[str, str], points_are: str, rules: list[str], plots: list[RulePanel]
 ) -> Figure:
     figure, all_axes = panels(len(plots), 4, 2.3) if len(plots) > 9 else panels(len(plots), 3, 2.9)
-    styles: dict[str, Row] = {
+    styles: dict[str, Style] = {
         rule: {"color": COLOURS[index], "linestyle": DASHES[index]} for index, rule in enumerate(rules)
     }
     beyond = False

@@ -6,19 +6,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pipeline.arrays import Row
+from pipeline.report.charts.description import BLUE, GREY, INK, ORANGE, RED
 from pipeline.report.figures.scales import Scale, scatter
-from pipeline.report.figures.style import BLUE, GREY, INK, ORANGE, RED, key, legend_above, panels, symbols
+from pipeline.report.figures.style import Style, key, legend_above, panels, symbols
 
 TEST, OUTSIDE, LEFT_OUT = "Counted", "Outside the model's range", "Left out"
-_POINTS: dict[str, Row] = {
+_POINTS: dict[str, Style] = {
     TEST: {"marker": "o", "color": BLUE, "markersize": 3.4, "markeredgewidth": 0, "alpha": 0.65},
     OUTSIDE: {"marker": "D", "color": ORANGE, "markersize": 2.6, "markeredgewidth": 0, "alpha": 0.8},
     LEFT_OUT: {"marker": "x", "color": GREY, "markersize": 3.5, "markeredgewidth": 0.7},
 }
-_ONE_TO_ONE: Row = {"color": INK, "linewidth": 0.7}
-_REGRESSION: Row = {"color": RED, "linestyle": "--"}
-_SHORT_TITLE = 24
+_ONE_TO_ONE: Style = {"color": INK, "linewidth": 0.7}
+_REGRESSION: Style = {"color": RED, "linestyle": "--"}
+_SHORT_TITLE = 25
 """In characters: what fits over one of four panels."""
 _LOG_FROM_RATIO = 12
 """On a linear axis over a wider range, the small values huddle in a corner."""
@@ -86,7 +86,7 @@ def _draw(axes: Axes, plot: Panel, quantity: str, labels: tuple[str, str]) -> bo
     # The note takes the corner across the diagonal from most of the points.
     pairs = [pair for of_kind in plot.points.values() for pair in of_kind]
     mostly_below = len([x for x, y in pairs if y < x]) > len(pairs) / 2
-    place: Row = {"x": 0.97, "y": 0.03, "ha": "right", "va": "bottom"}
+    place: Style = {"x": 0.97, "y": 0.03, "ha": "right", "va": "bottom"}
     if mostly_below:
         place = {"x": 0.03, "y": 0.97, "ha": "left", "va": "top"}
     box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}

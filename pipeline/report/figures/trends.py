@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.figure import Figure
 
-from pipeline.arrays import Row
 from pipeline.report.figures.scales import Scale, scatter
-from pipeline.report.figures.style import COLOURS, DASHES, MARKERS, key, legend_above, panels, symbols
+from pipeline.report.figures.style import COLOURS, DASHES, MARKERS, Style, key, legend_above, panels, symbols
 
 _MAX_TICKS = 7
-_TESTS: Row = {"markersize": 2.2, "markeredgewidth": 0, "alpha": 0.5}
-_MEANS: Row = {"markersize": 5, "markeredgecolor": "white", "markeredgewidth": 0.5, "zorder": 3}
+_TESTS: Style = {"markersize": 2.2, "markeredgewidth": 0, "alpha": 0.5}
+_MEANS: Style = {"markersize": 5, "markeredgecolor": "white", "markeredgewidth": 0.5, "zorder": 3}
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ def trends(columns: tuple[str, str], label: str, names: list[str], plots: list[T
     margin = 0.05 * np.ptp(x)
     x_scale = Scale(x.min() - margin, x.max() + margin)
     y_scale = Scale.covering([[value for _, value in line.tests] for line in lines], y, from_zero=True)
-    styles: list[Row] = [
+    styles: list[Style] = [
         {"color": COLOURS[index], "marker": MARKERS[index], "linestyle": DASHES[index]}
         for index in range(len(names))
     ]

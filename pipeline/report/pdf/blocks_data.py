@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from html import unescape
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
 
-from pipeline.report.blocks import Block, Details, Gallery, Heading, Items, Paragraph, Picture, Table
+from pipeline.report.blocks import Block, Details, Heading, Items, Paragraph, Picture, Table
 from pipeline.report.pdf.table_widths import PAGE_WIDTH_PT, ColumnText, fitted
 from pipeline.report.text import printable
 
-Text = str | list[tuple[str, str]]
+Text = str | tuple[tuple[str, str], ...]
 """Plain, or runs that each have their tags, such as `strong sub`."""
 
 _TAG = re.compile(r"<(/?)(\w+)[^>]*>")
@@ -28,6 +30,7 @@ _CODE_LETTER_WIDTH = 1.03
 """In letters of the text."""
 
 
+@lru_cache(maxsize=2000, typed=True)
 def text_data(text: str) -> Text:
     """Only `Markup` has tags, and they are ours: whatever else it holds was escaped."""
     if not isinstance(text, Markup):
@@ -43,7 +46,7 @@ def text_data(text: str) -> Text:
         runs.append((" ".join(tags), following))
     if not any(tags for tags, _ in runs):
         return _settable(unescape("".join(run for _, run in runs)))
-    return [(tags, _settable(unescape(run))) for tags, run in runs if run]
+    return tuple((tags, _settable(unescape(run))) for tags, run in runs if run)
 
 
 def _settable(text: str) -> str:
@@ -65,13 +68,16 @@ def blocks_data(blocks: Iterable[Block], folder: Path) -> list[dict[str, Any]]:
                 data.append({"kind": "items", "items": items, "style": block.style})
             case Picture():
                 data.append(_picture_data(block, folder))
-            case Gallery():
-                data += blocks_data(block.pictures, folder)
             case Table():
                 data.append(_fitted_table_data(block))
-            case Details():
-                title = [Paragraph(block.summary, "lead")] if block.titled_on_paper else []
-                data += blocks_data([*title, *block.blocks], folder)
+            case Details(on_paper="titled"):
+                data += blocks_data([Paragraph(block.summary, "lead"), *block.blocks], folder)
+            case Details(on_paper="untitled"):
+                data += blocks_data(block.blocks, folder)
+    for each, following in pairwise(data):
+        is_plain_text = each["kind"] == "paragraph" and not each["style"]
+        if is_plain_text and (following["kind"] != "paragraph" or following["style"] == "lead"):
+            each["style"] = "introduction"
     return data
 
 

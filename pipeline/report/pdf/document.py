@@ -56,13 +56,13 @@ def document_drawing(
     source: Source, sections: dict[str, Section], parts: list[SeriesPart], logo: Logo, folder: Path
 ) -> Drawing:
     """`sections` are those of the pages, by their anchors."""
-    chapters = [chapter for chapter in _chapters(source, sections, parts) if chapter.blocks]
-    arguments = (_title_page(source, logo), chapters, folder)
+    arguments = (_title_page(source, logo), _chapters(source, sections, parts), folder)
     return Drawing((PDF,), document_file, arguments, known_key=digest(stamp(source.manifest), logo.svg))
 
 
 def document_file(title_page: dict[str, Any], chapters: list[Chapter], folder: Path) -> list[bytes]:
     data = [vars(chapter) | {"blocks": blocks_data(chapter.blocks, folder)} for chapter in chapters]
+    data = [chapter for chapter in data if chapter["blocks"]]
     with long_chapters_set_ahead(data, folder) as light:
         return [typeset("report.typ", title_page | {"chapters": light}, root=folder)]
 
@@ -98,7 +98,7 @@ def _chapters(source: Source, sections: dict[str, Section], parts: list[SeriesPa
 
     # Each series' own part has the numbers that the pages give beside the box plots.
     plots = [
-        block
+        _without_unit(block) if isinstance(block, Heading) else block
         for each in chapters_of("statistics")
         for block in each.blocks
         if isinstance(block, Heading | Picture)
@@ -129,6 +129,11 @@ def _chapters(source: Source, sections: dict[str, Section], parts: list[SeriesPa
         Chapter("Settings", [settings] if settings.rows else []),
         Chapter("Files and their hashes", _files(source)),
     ]
+
+
+def _without_unit(heading: Heading) -> Heading:
+    """The unit is that of the page's table, and a plot's axis may have another."""
+    return Heading(heading.text.rsplit(" [", 1)[0])
 
 
 def _is_all_clear(block: Block) -> bool:

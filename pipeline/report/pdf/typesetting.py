@@ -9,20 +9,18 @@ from typing import Any
 import typst
 
 from pipeline.report.memory import give_back_memory
+from pipeline.report.text import needs_system_fonts
 
 _TEMPLATES = Path(__file__).parent.parent / "templates"
 _SHARED = dict.fromkeys(("report.typ", "report_part.typ"), ("blocks.typ", "chapters.typ"))
 """What a template builds on, if that is more than blocks.typ."""
-_FONT_FILES_COVER = "\u0530"
-"""Up to here our own fonts have every letter: Latin, Greek and Cyrillic."""
 _KEPT_DOCUMENTS = 10
-_SYMBOLS = ("\u1d00", "\u2c00")
 
 
 def typeset(template: str, data: Any, *, root: Path | None = None, kind: Any = "pdf") -> bytes:
     """`root` is the folder that the data's pictures are in. `kind` is pdf, png or svg."""
     text = json.dumps(data, ensure_ascii=False).encode("utf-8", "replace").decode()
-    system_fonts = _needs_system_fonts(text)
+    system_fonts = needs_system_fonts(text)
     # One that has read a folder's files keeps them, so it serves only once.
     compiler = typst.Compiler(root=root, font_paths=_fonts(system_fonts)) if root else _compiler(system_fonts)
     # Tags for screen readers would take several times the time and the memory of a long table.
@@ -39,10 +37,6 @@ def free_memory() -> None:
     for number in range(_KEPT_DOCUMENTS + 1):
         _compiler(False).compile(str(number).encode())
     give_back_memory()
-
-
-def _needs_system_fonts(text: str) -> bool:
-    return any(each >= _FONT_FILES_COVER and not _SYMBOLS[0] <= each < _SYMBOLS[1] for each in set(text))
 
 
 @cache

@@ -35,7 +35,7 @@ def attention(source: Source, notices: Sequence[str] = ()) -> Section:
     if manifest["rejected"]:
         causes = [refusal.text for refusal in group_refusals(manifest["rejected"])]
         blocks += [
-            Heading(f"{counted(len(manifest['rejected']), 'file')} rejected"),
+            Heading(f"Rejected: {counted(len(manifest['rejected']), 'file')}"),
             *folded(causes, "error"),
         ]
     if messages := [*manifest["notices"], *notices]:
@@ -71,13 +71,12 @@ def _flagged(source: Source) -> list[Block]:
     for code, flag in FLAGS.items():
         if tests := members[code]:
             text = tagged("strong", subscripted(f"{flag.title}. ")) + subscripted(flag.sentence)
-            names = Paragraph(joined(map(source.test_link, tests), ", "), "names")
-            blocks.append(Paragraph(text, "warning"))
-            blocks.append(
-                names
-                if len(tests) <= _MAX_UNFOLDED
-                else Details(counted(len(tests), "test"), [names], titled_on_paper=False)
-            )
+            names = joined(map(source.test_link, tests), ", ")
+            if len(tests) <= _MAX_UNFOLDED:
+                blocks.append(Paragraph(text + " " + tagged("small", "In " + names + "."), "warning"))
+            else:
+                fold = Details(f"In {counted(len(tests), 'test')}", [Paragraph(names, "names")], "untitled")
+                blocks += [Paragraph(text, "warning"), fold]
     return blocks
 
 

@@ -1,12 +1,10 @@
 """The methods that this campaign's results rest on, with its own settings. Those that it did not use are left out."""
 
-import re
-
 from pipeline.report.blocks import Block, Paragraph, Section, subscripted, tagged
 from pipeline.report.sections.cyclic import cyclic_method
 from pipeline.report.source import Source
-from pipeline.report.text import counted, listed
-from pipeline.report.values import outlying_quantities
+from pipeline.report.text import counted, listed, unbroken
+from pipeline.report.values import lower_bounds, outlying_quantities
 from pipeline.settings import Evaluation
 
 _CHARACTERISTIC_RULES = {
@@ -30,7 +28,6 @@ _STRENGTHS_BY_KIND = {
     "finger_joint": _STRENGTH_FORMULAS["section"],
     "head_pull_through": "F_max/d_{h}²",
 }
-_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=%|mm\b|F_|d\b)|(?<=\bEN) ")
 _SOURCES = (
     "The evaluation follows M. Burtscher, Experimentelle Untersuchung des Tragverhaltens mehrachsig beanspruchter "
     "Holzschrauben, master's thesis, TU Graz, 2021. Standards were followed from secondary sources, so a value "
@@ -53,7 +50,7 @@ def methods(source: Source) -> Section:
         "Sources": _SOURCES if source.specimens or source.fastener_tests else "",
     }
     blocks: list[Block] = [
-        Paragraph(tagged("strong", f"{topic}. ") + subscripted(_BEFORE_A_UNIT.sub("\u00a0", text)))
+        Paragraph(tagged("strong", f"{topic}. ") + subscripted(unbroken(text)))
         for topic, text in topics.items()
         if text
     ]
@@ -127,6 +124,8 @@ def _stiffness(source: Source, rules: Evaluation) -> str:
     sentences = []
     if _logs_give(source, "k_ser_N_per_mm"):
         sentences.append(f"K_ser is the secant of the first loading between {_span(rules.loading_range)}.")
+        if any(test["curve_file"] and "f_max_N" in lower_bounds(test) for test in source.specimens):
+            sentences.append("Where F_max is only a lower bound, F_est takes its place if that is larger.")
     if _logs_give(source, "k_axial_N_per_mm") or _logs_give(source, "k_lateral_N_per_mm"):
         sentences.append(
             "K_ax and K_lat are chords of the envelope, which is the curve without its loop. Their window is the "

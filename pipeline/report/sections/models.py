@@ -63,7 +63,7 @@ def capacity_models(source: Source) -> Section:
     return Section("models", "Tests against models", blocks + missing_inputs(source, CAPACITY_MODELS))
 
 
-def comparison(source: Source, contest: Contest) -> list[Block]:
+def comparison(source: Source, contest: Contest, figure_name: str = "") -> list[Block]:
     title, quantity = contest_title(contest), contest.entries[0].model.quantity
     label = column_named(quantity).label
     blocks: list[Block] = [Heading(title), _ranking(contest)]
@@ -71,7 +71,8 @@ def comparison(source: Source, contest: Contest) -> list[Block]:
         blocks.append(Paragraph(_UNCHECKED, "warning"))
     panels = [panel(entry) for entry in contest.entries]
     labels = (f"Model {label}", f"Test {label}")
-    return [*blocks, source.picture(f"{title}: tests against models", against, quantity, labels, panels)]
+    description = f"{figure_name or title}: tests against models"
+    return [*blocks, source.picture(description, against, quantity, labels, panels)]
 
 
 def _ranking(contest: Contest) -> Table:
@@ -81,9 +82,8 @@ def _ranking(contest: Contest) -> Table:
         is_mean = model.level == "mean"
         rows.append(
             [
-                str(result.rank or MISSING) if is_mean else "5 % level",
+                str(result.rank or MISSING) if is_mean else "5\u00a0%\u00a0level",
                 subscripted(model.title),
-                tagged("code", model.name),
                 str(result.n),
                 str(result.n_outside or ""),
                 fixed(result.rms_log, 3) if is_mean else "",
@@ -91,9 +91,9 @@ def _ranking(contest: Contest) -> Table:
                 str(result.n_below) if result.n else MISSING,
             ]
         )
-    names = ["Rank", "Model", "Name", "Tests in range", "Outside"]
+    names = ["Rank", "Model", "Tests in range", "Outside"]
     numbers = ["Error", "Test/model", "b", subscripted("V_δ"), "Tests below"]
-    return without_empty_columns(Table(names + numbers, rows, (0, 1, 2)))
+    return without_empty_columns(Table(names + numbers, rows, (0, 1)))
 
 
 def panel(entry: Entry) -> Panel:
@@ -157,20 +157,21 @@ def _group_cell(fit: Row | None) -> str:
 
 
 def missing_inputs(source: Source, models: list[Model]) -> list[Block]:
-    names = {model.name for model in models}
+    by_name = {model.name: model for model in models}
     counts = Counter(
         (row["model"], tuple(row["missing"]))
         for row in records(source.results.missing_inputs)
-        if row["model"] in names
+        if row["model"] in by_name
     )
-    merged = defaultdict(list)
-    for (model, missing), count in counts.items():
-        merged[missing, count].append(tagged("code", model))
+    titles = defaultdict(list)
+    for (name, missing), count in counts.items():
+        titles[by_name[name].subject, missing, count].append(subscripted(by_name[name].title))
     rows = [
-        [joined((tagged("code", name) for name in missing), ", "), joined(each, ", "), str(count)]
-        for (missing, count), each in merged.items()
+        [subject, joined(each, "; "), joined((tagged("code", name) for name in missing), ", "), str(count)]
+        for (subject, missing, count), each in titles.items()
     ]
     if not rows:
         return []
-    table = Table(["Missing", "Models", "Tests"], rows, (0, 1))
-    return [Details("Models that lack an input", [Paragraph(subscripted(_MISSING_HINT)), table])]
+    table = Table(["For", "Models", "Missing", "Tests"], rows, (0, 1, 2))
+    hint = Paragraph(subscripted(_MISSING_HINT))
+    return [Details("Models that lack an input", [hint, table], on_paper="left out")]

@@ -4,7 +4,7 @@ from pipeline.arrays import Row
 from pipeline.files import digest
 from pipeline.flags import needing_attention
 from pipeline.report.blocks import Block, Paragraph, Section, Table, subscripted
-from pipeline.report.charts.overlay import OverlaidTest, overlay
+from pipeline.report.charts.overlay import ORDINARY, OverlaidTest, overlay
 from pipeline.report.sections.cyclic import series_envelopes
 from pipeline.report.sections.series import (
     OWN_COUNT_EXPLAINED,
@@ -89,4 +89,4 @@ def _state(test: Row) -> str:
         return "Excluded"
     if {"f_max_N", "f_15_N", "rho_12_kg_m3"} & set(outlying_quantities(test)):
         return "Outlier"
-    return "Flagged" if needing_attention(test) else "Used"
+    return "Flagged" if needing_attention(test) else ORDINARY

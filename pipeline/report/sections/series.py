@@ -121,9 +121,8 @@ def statistics(source: Source) -> Section:
     if lesser:
         blocks.append(Details("More quantities", lesser))
     if blocks:
-        blocks.insert(
-            0, Paragraph(subscripted(f"{statistics_method(source)} {OWN_COUNT_EXPLAINED} {BOXES_EXPLAINED}"))
-        )
+        brackets = "Where a characteristic value rests on another n, that stands in brackets."
+        blocks.insert(0, Paragraph(subscripted(f"{statistics_method(source)} {brackets} {BOXES_EXPLAINED}")))
     return Section("statistics", "Series statistics", blocks)
 
 

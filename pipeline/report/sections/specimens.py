@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from pipeline.arrays import Row
 from pipeline.flags import FLAGS
-from pipeline.report.blocks import Section, Table, link, subscripted, without_empty_columns
-from pipeline.report.source import Source, series_path
-from pipeline.report.text import AT_LEAST, column_named, heading, number
+from pipeline.report.blocks import Block, Paragraph, Section, Table, link, subscripted, without_empty_columns
+from pipeline.report.source import Source, series_path, stated
+from pipeline.report.text import AT_LEAST, column_named, heading, listed, number
 from pipeline.report.values import lower_bounds, verdicts
 
 DESCRIBING = ("d_mm", "l_e_mm", "gamma_deg", "epsilon_deg", "alpha_deg")
@@ -47,5 +47,14 @@ def specimens_table(source: Source, tests: Sequence[Row], without: Collection[st
 
 
 def specimens(source: Source) -> Section:
-    table = replace(specimens_table(source, source.specimens), filtered=True)
-    return Section("specimens", "Specimens", [table] if table.rows else [])
+    """What all have in common stands above the table, which leaves room for the remarks."""
+    tests = source.specimens
+    values = {name: {test[name] for test in tests} for name in DESCRIBING}
+    shared = [name for name in DESCRIBING if len(values[name]) == 1 and None not in values[name]]
+    blocks: list[Block] = []
+    if shared:
+        facts = listed(stated(name, tests[0][name]) for name in shared)
+        blocks.append(Paragraph(subscripted(f"All have {facts}."), "facts"))
+    if tests:
+        blocks.append(replace(specimens_table(source, tests, without=shared), filtered=True))
+    return Section("specimens", "Specimens", blocks)

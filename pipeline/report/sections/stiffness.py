@@ -34,9 +34,11 @@ def stiffness(source: Source) -> Section:
     if found:
         blocks.append(Paragraph(subscripted(f"{_EXPLAINED} {RANKING_EXPLAINED}")))
     for subject in dict.fromkeys(contest.subject for contest in found):
-        for contest in found:
-            if contest.subject == subject:
-                blocks += comparison(source, contest)
+        first, *others = (contest for contest in found if contest.subject == subject)
+        # The first figure has the address that the subject's figure was released under.
+        blocks += comparison(source, first, figure_name=subject)
+        for contest in others:
+            blocks += comparison(source, contest)
         blocks += all_tests(source, [model for model in STIFFNESS_MODELS if model.subject == subject])
     return Section("stiffness", "Stiffness", blocks + missing_inputs(source, STIFFNESS_MODELS))
 

@@ -74,7 +74,7 @@ class Samples:
         phases = _phases(table)
         own = [phase for phase in phases if phase.name not in OUTSIDE_THE_TEST] or phases
         test = slice(own[0].start, own[-1].end)
-        unit_N = 1000 if np.abs(force_N[test]).max() >= _KILONEWTONS_FROM_N else 1
+        unit_N = force_unit_N(force_N[test])
         return cls(table, clock, clock_column, force_N / unit_N, unit_N, slip_mm, phases, test)
 
     def clock_axis(self) -> Axis:
@@ -114,6 +114,11 @@ class Samples:
                 label = title if labelled else ""
                 lines.append(Line(x[start:end], self.force[start:end], label, colour, first_sample=start))
         return lines
+
+
+def force_unit_N(forces_N: ArrayLike) -> int:
+    """Newtons or kilonewtons, whichever reads better."""
+    return 1000 if np.abs(forces_N).max() >= _KILONEWTONS_FROM_N else 1
 
 
 def signal(table: pa.Table, name: str) -> Array:

@@ -19,7 +19,7 @@
 
 #let show-block(part, listed) = if part.kind == "table" {
   set text(size: part.size_pt * 1pt)
-  block(above: 10pt, below: 10pt, breakable: part.rows > 6, show-table(part, columns: part.widths_pt.map(each => each * 1pt)))
+  block(above: 10pt, below: 10pt, breakable: part.rows > 10, show-table(part, columns: part.widths_pt.map(each => each * 1pt)))
 } else if part.kind == "heading" {
   heading(level: 2, outlined: listed, bookmarked: true, rich(part.text))
 } else if part.kind == "picture" {
@@ -30,6 +30,9 @@
   }
 } else if is-marked(part.style) {
   marked(part.style, rich(part.text))
+} else if part.style == "introduction" {
+  // It stays with what it introduces, and so does its heading.
+  block(sticky: true, par(rich(part.text)))
 } else if part.style == "lead" {
   block(sticky: true, strong(rich(part.text)))
 } else if part.style in ("facts", "names", "subtitle") {
