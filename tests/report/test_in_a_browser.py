@@ -1,4 +1,5 @@
 import re
+import shutil
 from pathlib import Path
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -158,6 +159,16 @@ def test_a_long_name_leaves_room_for_the_numbers(browser, odd_lab, page):
     page.goto((odd_lab.reports / ODD_NAME / "index.html").as_uri())
     second = page.locator("#series tbody td").nth(1).bounding_box()
     assert second["x"] + second["width"] < 360
+
+
+def test_a_folder_that_is_sent_on_alone_has_no_dead_link(browser, odd_lab, page, tmp_path):
+    page.goto((odd_lab.reports / ODD_NAME / "index.html").as_uri())
+    assert page.get_by_text("‹ Campaigns").is_visible()
+    shutil.copytree(odd_lab.reports / ODD_NAME, tmp_path / "sent")
+    for path in pages_of_each_kind(tmp_path, "sent"):
+        page.goto(path.as_uri())
+        for url in page.evaluate("[...document.links].filter(link => !link.hidden).map(link => link.href)"):
+            assert Path(url2pathname(urlparse(url).path)).is_file(), (path, url)
 
 
 def test_users_text_stays_text(browser, odd_lab, page):
