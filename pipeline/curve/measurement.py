@@ -70,10 +70,8 @@ def measure(recording: Recording, inputs: CurveInputs, rig: Rig) -> Measurement:
     if prepared.cyclic:
         stretches = Stretches(course.start, course.start, course.peak, checked.last, fractured, cyclic=True)
     else:
-        is_lost = checked.loss is not None
-        stretches = divide(
-            course, slip, checked.last, fractured=fractured, slip_is_lost=is_lost, inputs=inputs
-        )
+        lost_at = checked.loss.index if checked.loss else None
+        stretches = divide(course, slip, checked.last, fractured=fractured, lost_at=lost_at, inputs=inputs)
 
     flags = set(checked.flags)
     trusted = slice(

@@ -44,6 +44,12 @@ HARD = {
         JointTraits(settling=0.12), people=PeopleTraits(pauses=((1.5, 50),))
     ),
     "an end stop past the peak": Traits(JointTraits(softening=0.7), sensors=SensorTraits(end_stop_share=1.2)),
+    "an end stop just before a snap": Traits(
+        JointTraits(snaps=True, knee_share=0.85), sensors=SensorTraits(gauges=1, end_stop_share=0.88)
+    ),
+    "a stop after one twin ran out": Traits(
+        people=PeopleTraits(stop_share=0.9, standing_s=25), sensors=SensorTraits(end_stop_share=0.4), seed=1
+    ),
     "a snap with ringing": Traits(JointTraits(snaps=True), sensors=SensorTraits(gauges=6, rate_hz=50)),
 }
 

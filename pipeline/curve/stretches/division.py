@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from pipeline.curve.clock import index_before
 from pipeline.curve.given import CurveInputs
 from pipeline.curve.limits import MISSED_TRAVEL
 from pipeline.curve.noise import Trace
@@ -18,25 +19,27 @@ from pipeline.curve.stretches.phases import Stretches
 
 _STANDSTILL = 0.005
 """Of the time to the peak. A gauge that falters for less before a fracture does not show a stopped machine."""
+_LATELY = 0.02
+"""Of the time to the peak."""
 _RELAXED_SHARE = 0.01
 
 
 def divide(
-    course: Course, slip: Trace, last: int, *, fractured: bool, slip_is_lost: bool, inputs: CurveInputs
+    course: Course, slip: Trace, last: int, *, fractured: bool, lost_at: int | None, inputs: CurveInputs
 ) -> Stretches:
     unloadings = find_loops(course.clock, course.force, slip, course.start, last)
     # The machine cannot have stopped before its last reloading.
     reloaded = max([course.peak, *(each.reloading_end for each in unloadings)])
     top = reloaded + int(course.force.raw[reloaded : last + 1].argmax()) if reloaded < last else last
-    end, fractured = _end(course, slip, top, last, fractured=fractured, slip_is_lost=slip_is_lost)
+    end, fractured = _end(course, slip, top, last, fractured=fractured, lost_at=lost_at)
     stretches = Stretches(course.start, course.start, course.peak, end, fractured, unloadings=unloadings)
     return _with_loop(stretches, course, inputs)
 
 
 def _end(
-    course: Course, slip: Trace, top: int, last: int, *, fractured: bool, slip_is_lost: bool
+    course: Course, slip: Trace, top: int, last: int, *, fractured: bool, lost_at: int | None
 ) -> tuple[int, bool]:
-    if slip_is_lost:
+    if lost_at is not None and not _is_followed(course, slip, lost_at, top):
         # Another gauge may still show that the joint moves on.
         gained_mm = slip.smooth[top : last + 1].max() - slip.smooth[top]
         moves_on = (
@@ -53,6 +56,14 @@ def _end(
     # A joint may break outside the gauges' reach, so that they stand or spring back.
     falls = sudden_falls(course, slip.raw, end, min(last, course.instant_after(course.instant_after(end))))
     return (falls[0].before, True) if falls else (end, False)
+
+
+def _is_followed(course: Course, slip: Trace, lost_at: int, top: int) -> bool:
+    """One gauge is lost, but another still follows the joint and can tell where the machine stops."""
+    earlier = index_before(course.clock, top, _LATELY * course.rise_time)
+    if earlier <= lost_at:
+        return False
+    return bool(slip.smooth[top] - slip.smooth[earlier] > 3 * still_band_mm(slip.noise, slip.smooth[top]))
 
 
 def loop_problem(unloadings: list[Loop], use_loop: float | None) -> str | None:

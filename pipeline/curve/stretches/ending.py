@@ -189,6 +189,10 @@ def is_still_driven(course: Course, first: int, last: int) -> bool:
     carrying_N = force_N[: (last_true(force_N > _BROKEN_SHARE * f_max_N) or 0) + 1]
     if (carrying_N - np.minimum.accumulate(carrying_N)).max() > _LEAST_RISE * f_max_N + noise_N:
         return True
+    # Near a flat peak the force gains little, but more than the hum that this record has.
+    hum_N = 3 * min(course.force.noise.beat, _LEAST_RISE / 3 * f_max_N)
+    if carrying_N.max() - carrying_N[0] > _LEAST_RISE / 3 * f_max_N + hum_N + noise_N:
+        return True
     return _softens_on(course, first, last, noise_N) or _softens_slowly(course, first, force_N)
 
 
