@@ -50,6 +50,11 @@ HARD = {
     "a stop after one twin ran out": Traits(
         people=PeopleTraits(stop_share=0.9, standing_s=25), sensors=SensorTraits(end_stop_share=0.4), seed=1
     ),
+    "a lone gauge of short travel is taken off": Traits(
+        JointTraits(w_40_mm=0.3, w_peak_mm=2),
+        people=PeopleTraits(unloading_s=10, gauges_taken_off=True),
+        sensors=SensorTraits(gauges=1, on_events=True),
+    ),
     "a snap with ringing": Traits(JointTraits(snaps=True), sensors=SensorTraits(gauges=6, rate_hz=50)),
 }
 

@@ -17,6 +17,8 @@ _BEAT_MARGIN = 1.3
 """A slow beat is partly taken for the curve's own course, and so judged too small."""
 _WORST_CASE = 4
 """Standard deviations by which the two ends of a chord can be off together."""
+_SEEN_DOUBT = 0.9 * STIFFNESS_DOUBT
+"""The fitted course takes up a part of the noise, so less of the error shows than there is."""
 _STRAIGHT = 2.4
 """Times the noise: a window that scatters less about its line is as straight as can be told."""
 _LEAST_MISLEADING = 0.004
@@ -68,7 +70,9 @@ def is_uncertain(force_N: Array, slip_mm: Array, ends: Ends, noise: Noise, force
     fit = _Fit.of(force_N, slip_mm, ends, 3)
     if fit is None or fit.scatter_mm > 2 * both_mm:
         return False
-    return abs(abs(fit.slip_between(low_N, high_N)) / chord_mm - 1) > 0.9 * STIFFNESS_DOUBT
+    # A cubic follows a slow beat, and so hides it.
+    fits = [fit, plain_fit] if plain_fit and noise.beat > noise.fast else [fit]
+    return any(abs(abs(each.slip_between(low_N, high_N)) / chord_mm - 1) > _SEEN_DOUBT for each in fits)
 
 
 def judge_window(

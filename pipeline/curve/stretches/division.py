@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from pipeline.curve.clock import index_before
 from pipeline.curve.given import CurveInputs
-from pipeline.curve.limits import MISSED_TRAVEL
 from pipeline.curve.noise import Trace
 from pipeline.curve.stretches.ending import (
     Course,
@@ -39,13 +38,8 @@ def divide(
 def _end(
     course: Course, slip: Trace, top: int, last: int, *, fractured: bool, lost_at: int | None
 ) -> tuple[int, bool]:
-    if lost_at is not None and not _is_followed(course, slip, lost_at, top):
-        # Another gauge may still show that the joint moves on.
-        gained_mm = slip.smooth[top : last + 1].max() - slip.smooth[top]
-        moves_on = (
-            gained_mm > 3 * still_band_mm(slip.noise, slip.smooth[top]) + MISSED_TRAVEL * slip.smooth[top]
-        )
-        return (last if fractured or moves_on or not stops_at(course, top, last) else top), fractured
+    if lost_at is not None:
+        return (last if fractured or not _stops_unseen(course, slip, lost_at, top, last) else top), fractured
     end = last_driven(course, slip, top, last)
     if fractured:
         stood = course.clock[last] - course.clock[end] > _STANDSTILL * course.rise_time and last - end > 3
@@ -58,12 +52,14 @@ def _end(
     return (falls[0].before, True) if falls else (end, False)
 
 
-def _is_followed(course: Course, slip: Trace, lost_at: int, top: int) -> bool:
-    """One gauge is lost, but another still follows the joint and can tell where the machine stops."""
-    earlier = index_before(course.clock, top, _LATELY * course.rise_time)
-    if earlier <= lost_at:
+def _stops_unseen(course: Course, slip: Trace, lost_at: int, top: int, last: int) -> bool:
+    """Whether the machine stops at the top, with a gauge lost. Another that still moves tells best."""
+    least_mm = 3 * still_band_mm(slip.noise, slip.smooth[top])
+    if slip.smooth[top : last + 1].max() - slip.smooth[top] > least_mm:
         return False
-    return bool(slip.smooth[top] - slip.smooth[earlier] > 3 * still_band_mm(slip.noise, slip.smooth[top]))
+    earlier = index_before(course.clock, top, _LATELY * course.rise_time)
+    moved_until_then = earlier > lost_at and slip.smooth[top] - slip.smooth[earlier] > least_mm
+    return bool(moved_until_then) or stops_at(course, top, last)
 
 
 def loop_problem(unloadings: list[Loop], use_loop: float | None) -> str | None:

@@ -17,6 +17,8 @@ _RELAXATION_TIME = 0.025
 """Of the fitted span: about three seconds."""
 _SHORTEST_HOLD = 0.08
 """Of the fitted span. Hum alone makes a corner look like a hold that is shorter."""
+_STIFFENING = 0.002
+"""Holds the ramps' bends back, so that a bend does not take the hold's place."""
 _LEVEL_SHARE = 0.4
 """Of the next ramp's slope: by its end, a hold falls more slowly."""
 
@@ -66,7 +68,9 @@ def _best(x: Array, y: Array, firsts: Array, lasts: Array) -> tuple[float, float
     held = np.log1p((x - firsts[:, None] - before - after) / _RELAXATION_TIME)
     design = np.stack([np.ones_like(before), before, before**2, held, after, after**2], axis=1)
     moments = design @ y
-    normal = design @ design.transpose(0, 2, 1) + 1e-10 * np.eye(design.shape[1])
+    normal = design @ design.transpose(0, 2, 1) + np.diag(
+        [1e-10, 1e-10, _STIFFENING, 1e-10, 1e-10, _STIFFENING]
+    )
     weights = np.linalg.solve(normal, moments[..., None])[..., 0]
     # A hold never rises: where it would, it is fitted again as a level one.
     rises = weights[:, 3] > 0

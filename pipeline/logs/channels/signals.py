@@ -22,6 +22,8 @@ _NO_SPIKE = 50
 _MAX_MARKS = 4
 _ROUGH = 0.8
 """Steps as large as this share of the scatter mean no order in time. White noise has 1.4, a test under 0.4."""
+_BULK, _ROUGH_BULK = 0.75, 0.3
+"""That quantile of the steps, over the same of the distances from the median. Noise has 1.4."""
 
 
 def without_no_signal(column: LogColumn) -> LogColumn:
@@ -73,7 +75,14 @@ def is_dead(values: Array) -> bool:
 def is_rough(values: Array) -> bool:
     """Whether each value is unrelated to the one before, as in noise or in a list of results."""
     known = values[np.isfinite(values)]
-    return len(known) < 3 or bool(np.diff(known).std() > _ROUGH * known.std())
+    if len(known) < 3:
+        return True
+    steps = np.diff(known)
+    if steps.std() <= _ROUGH * known.std():
+        return False
+    # A gauge that is taken off swings wildly for a few rows, so the bulk of the values must be rough too.
+    scatter = np.quantile(np.abs(known - np.median(known)), _BULK)
+    return bool(np.quantile(np.abs(steps), _BULK) >= _ROUGH_BULK * scatter)
 
 
 def rises_evenly(values: Array) -> bool:
