@@ -1,75 +1,31 @@
 """The main job as a Prefect flow: each campaign from its logs to its results and its report."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-from prefect import Flow, get_run_logger
-from prefect.states import Cancelled, Failed
-from prefect.task_runners import ThreadPoolTaskRunner
 
 from flows import tasks
 from flows.runtime.batches import Batches, drawing_place, logs_place
 from flows.runtime.options import RunOptions
+from flows.runtime.outcome import Outcome as Outcome
+from flows.runtime.outcome import flow_with_outcome, last_state, noting_trouble
+from flows.runtime.parcels import Parcel
 from flows.runtime.progress import report_progress
 from flows.runtime.run_log import log_campaign, log_failures, publish_summary
 from flows.runtime.steering import CancelRequested, Steering
 from flows.runtime.terminal import printable
 from flows.runtime.workers import default_jobs, worker_pool
-from flows.tasks import Parcel, Published
+from flows.tasks import Published
 from pipeline.campaign.discovery import CampaignFolder
-from pipeline.errors import LoadslipError, SettingsError
+from pipeline.errors import SettingsError
 from pipeline.evaluation.fingerprint import HashedFolder, Stamps
 from pipeline.evaluation.gone_campaigns import follow_renaming, remove_results, why_unreachable
 from pipeline.evaluation.outdated_logs import CampaignLogs
 from pipeline.evaluation.publication import files_are_gone, keep_last_results
-from pipeline.files import explain
 from pipeline.lab import Lab
 from pipeline.results.manifest import read_manifest
 
 
-@dataclass
-class Outcome:
-    evaluated: dict[str, int] = field(default_factory=dict)
-    """For each campaign that was published anew, how many logs were evaluated."""
-    pruned: list[str] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
-    """What could not be written. Wrong files and settings are in the manifests."""
-    not_evaluated: list[str] = field(default_factory=list)
-    """Why a campaign had to keep its last results."""
-    cancelled: bool = False
-
-
-class RunNotCompleted(LoadslipError):
-    """The result of a flow run that is Failed or Cancelled."""
-
-    def __init__(self, message: str, outcome: Outcome | None = None) -> None:
-        super().__init__(message)
-        self.outcome = outcome or Outcome()
-
-
-class _FlowWithOutcome(Flow):
-    """Prefect records a failure as Failed, and a program that calls the flow gets the Outcome all the same."""
-
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        try:
-            return super().__call__(*arguments, **options)
-        except RunNotCompleted as ending:
-            return ending.outcome
-
-
-def _as_flow(function: Any) -> Flow:
-    return _FlowWithOutcome(function, name="loadslip", persist_result=False)
-
-
-def threads_for(jobs: int) -> Any:
-    # One more than the workers, so that none waits while Prefect books a finished task.
-    return ThreadPoolTaskRunner(max_workers=jobs + 1)
-
-
-@_as_flow
+@flow_with_outcome
 def evaluate_lab(
     folder: str,
     force: bool = False,
@@ -97,12 +53,12 @@ def evaluate_lab(
     if report or (outcome.pruned and (lab.reports / "index.html").exists()):
         from pipeline.report.index_page import write_index
 
-        with _noting_trouble(outcome, "reports"):
+        with noting_trouble(outcome, "reports"):
             write_index(lab, outcome.failures)
     log_failures(outcome.failures + outcome.not_evaluated)
     if trigger != "manual":
         publish_summary(lab, outcome.evaluated, outcome.failures)
-    return _last_state(outcome)
+    return last_state(outcome)
 
 
 def _evaluate(options: RunOptions, read: Parcel[CampaignLogs], batches: Batches) -> Published:
@@ -136,7 +92,7 @@ def _report(options: RunOptions, published: Published, batches: Batches) -> list
 
 
 def _update_campaign(options: RunOptions, folder: CampaignFolder, batches: Batches, outcome: Outcome) -> None:
-    with _noting_trouble(outcome, folder.name):
+    with noting_trouble(outcome, folder.name):
         follow_renaming(options.lab, folder.name)
         published = _update_results(options, folder, batches, outcome)
         if options.needs_report(folder.name):
@@ -183,36 +139,3 @@ def _keep_or_remove(options: RunOptions, files: HashedFolder, outcome: Outcome) 
     keep_last_results(lab, files, stale=True)
     if unreachable:
         outcome.not_evaluated.append(f"{name}: {unreachable}")
-
-
-def _last_state(outcome: Outcome) -> Any:
-    """A rejected file is only a warning: all else was published, and nobody need be woken for it."""
-    if outcome.cancelled:
-        message = "Cancelled in Prefect. The next run does what is left."
-        return Cancelled(message=message, data=RunNotCompleted(message, outcome))
-    troubles = outcome.not_evaluated + outcome.failures
-    if not troubles:
-        return outcome
-    message = printable(troubles[0])
-    if len(troubles) > 1:
-        message += f" ({len(troubles) - 1} more in the log)"
-    return Failed(message=message, data=RunNotCompleted(message, outcome))
-
-
-@contextmanager
-def _noting_trouble(outcome: Outcome, name: str) -> Iterator[None]:
-    """One campaign's trouble must not stop the others."""
-    try:
-        yield
-    except CancelRequested:
-        raise
-    except LoadslipError as error:
-        outcome.failures.append(f"{name}: {error}")
-    except OSError as error:
-        outcome.failures.append(f"{name}: {error.filename or 'a file'} cannot be written: {explain(error)}")
-    except Exception as error:
-        get_run_logger().exception("%s could not be finished.", printable(name))
-        outcome.failures.append(
-            f"{name}: it could not be finished ({type(error).__name__}: {error}). If this recurs, it is a "
-            "fault in loadslip, so please report it."
-        )

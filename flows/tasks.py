@@ -5,8 +5,7 @@ Logs and drawings go in batches: a task for each file would flood the server.
 
 import threading
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
@@ -14,6 +13,7 @@ from prefect.states import Cancelled
 
 from flows.runtime.interruption import on_interrupt
 from flows.runtime.options import RunOptions
+from flows.runtime.parcels import Batch, Parcel, Workplace
 from flows.runtime.retries import retry_options, retry_unless_last_attempt
 from flows.runtime.workers import WorkersStopped, check_worker, perform
 from pipeline.evaluation import campaign_tables, publication
@@ -32,36 +32,6 @@ if TYPE_CHECKING:
 # We decide by content what is up to date, so Prefect need neither hash arguments nor store results.
 _OPTIONS: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False, "task_run_name": "{label}"}
 _WITH_FILES = _OPTIONS | retry_options()
-
-T = TypeVar("T")
-
-
-class Parcel(Generic[T]):
-    """A value that Prefect and Dask do not look into. Searching it for futures is slow, and rebuilds it."""
-
-    def __init__(self, content: T) -> None:
-        self.content = content
-
-    def discard(self) -> None:
-        """Prefect holds on to a task's result for as long as the flow runs, and with it to its memory."""
-        del self.content
-
-
-class Batch(Generic[T]):
-    """Closed to Prefect as a Parcel is. It notes what is done, so that a retry takes up only the rest."""
-
-    def __init__(self, items: list[T]) -> None:
-        self.left = items
-        self.done: dict[str, str | None] = {}
-
-
-@dataclass(frozen=True)
-class Workplace:
-    """Where a batch is done, and by which code."""
-
-    folder: Path
-    version: str
-    in_worker_process: bool
 
 
 @dataclass(frozen=True)

@@ -9,17 +9,23 @@ from typing import Any
 
 from prefect.exceptions import Pause
 from prefect.futures import PrefectFuture
+from prefect.task_runners import ThreadPoolTaskRunner
 
+from flows.runtime.parcels import Batch, Workplace
 from flows.runtime.progress import report_progress
 from flows.runtime.steering import LOOK_EVERY_S, CancelRequested, Steering
 from flows.runtime.terminal import printable
 from flows.runtime.workers import HEAVY_BYTES, HEAVY_DRAWINGS, HEAVY_LOGS, stop_workers
-from flows.tasks import Batch, Workplace
 from pipeline.evaluation.outdated_logs import CampaignLogs
 from pipeline.version import program_version
 
 _BATCHES_PER_WORKER = 8
 """Enough for the workers to end together, and for the progress bar to move."""
+
+
+def threads_for(jobs: int) -> Any:
+    # One more than the workers, so that none waits while Prefect books a finished task.
+    return ThreadPoolTaskRunner(max_workers=jobs + 1)
 
 
 def logs_place(logs: CampaignLogs) -> Workplace:

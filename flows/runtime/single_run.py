@@ -20,7 +20,7 @@ from flows.runtime.workers import start_workers, worker_pool
 from pipeline.errors import LoadslipError
 
 if TYPE_CHECKING:
-    from flows.evaluate import Outcome
+    from flows.runtime.outcome import Outcome
 
 
 def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
@@ -67,7 +67,8 @@ def _leaving_no_run_open(options: RunOptions) -> Iterator[None]:
 def _run_flow(options: RunOptions, dask_address: str | None) -> "Outcome":
     from prefect.exceptions import Abort, Pause
 
-    from flows.evaluate import RunNotCompleted, evaluate_lab, threads_for
+    from flows.evaluate import evaluate_lab
+    from flows.runtime.batches import threads_for
 
     task_runner = threads_for(options.jobs)
     if dask_address:
@@ -79,8 +80,6 @@ def _run_flow(options: RunOptions, dask_address: str | None) -> "Outcome":
     )
     try:
         return flow(**options.flow_parameters())
-    except RunNotCompleted as ending:
-        return ending.outcome
     except (Abort, Pause):
         raise LoadslipError(
             "The run was suspended or ended in Prefect. Run again to do what is left."

@@ -16,10 +16,12 @@ from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import Abort, ObjectNotFound, Pause
 from prefect.states import Cancelled, Pending
 
-from flows.evaluate import Outcome, RunNotCompleted, evaluate_lab, threads_for
+from flows.evaluate import evaluate_lab
 from flows.runtime.abandoned_runs import INTERRUPTED, KILLED, close_abandoned_runs, lab_tag
+from flows.runtime.batches import threads_for
 from flows.runtime.interruption import on_interrupt
 from flows.runtime.options import RunOptions
+from flows.runtime.outcome import Outcome, RunNotCompleted
 from flows.runtime.prefect_internals import run_in_this_process
 from flows.runtime.terminal import printable
 from pipeline.files import digest

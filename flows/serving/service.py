@@ -27,7 +27,7 @@ from pipeline.errors import LoadslipError
 from pipeline.lab import Lab
 
 if TYPE_CHECKING:
-    from flows.evaluate import Outcome
+    from flows.runtime.outcome import Outcome
     from flows.serving.deployments import Deployments
 
 _LOOK_EVERY_S = 0.5

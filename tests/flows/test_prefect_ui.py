@@ -306,13 +306,14 @@ def test_a_program_that_calls_the_flow_gets_the_outcome_of_a_failed_run(served, 
     monkeypatch.setenv("DO_NOT_TRACK", "1")
     program = (
         "import sys; from flows.evaluate import evaluate_lab; "
-        "print(len(evaluate_lab(sys.argv[1], report=False).failures), 'failure')"
+        "flows = evaluate_lab, evaluate_lab.with_options(name='mine'); "
+        "print([len(flow(sys.argv[1], report=False).failures) for flow in flows], 'failures')"
     )
     with started(tmp_path, sys.executable, "-c", program, lab.root) as process:
         assert process.wait(180) == 0
-    assert "1 failure" in output(tmp_path)
+    assert "[1, 1] failures" in output(tmp_path)
     runs = [run for run in served.api.all("flow_runs") if run["parameters"]["folder"] == str(lab.root)]
-    assert [run["state_type"] for run in runs] == ["FAILED"]
+    assert [run["state_type"] for run in runs] == ["FAILED", "FAILED"]
 
 
 @needs_posix
