@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from flows.cli import init, inspect_log, plan, run, serve
-from flows.runtime.terminal import printable
+from flows.runtime.terminal import printable, printable_lines
 from pipeline.errors import LoadslipError
 from pipeline.lab import Lab as Lab
 from pipeline.version import __version__
@@ -58,7 +58,7 @@ def main() -> None:
     try:
         app(prog_name="loadslip")
     except LoadslipError as error:
-        sys.exit(printable(f"Error: {error}"))
+        sys.exit(printable_lines(f"Error: {error}", sys.argv))
     except BrokenPipeError:
         sys.exit(1)
     except OSError as error:

@@ -5,7 +5,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from flows.runtime.terminal import say, show
+from flows.runtime.terminal import printable, say, show
 from pipeline.columns import Column
 from pipeline.evaluation.log_alone import Inspected, evaluate_alone
 from pipeline.flags import FLAGS
@@ -28,13 +28,14 @@ def inspect_log(file: Path, settings: Path | None, plot: Path | None, *, as_json
         if as_json:
             show(json.dumps({"file": test.file, "specimen": test.specimen, **test.tables}))
         else:
-            show("\n".join(_describe(test)))
+            for line in _describe(test):
+                show(line)
         if plot:
             from pipeline.report.plot_alone import plot_test
 
             path = plot if index == 1 else plot.with_stem(f"{plot.stem}-{index}")
             plot_test(test.specimen, curve=test.curve, path=path, **test.tables)
-            say(f"Plot: {path}")
+            say(printable(f"Plot: {path}"))
 
 
 def _describe(test: Inspected) -> list[str]:

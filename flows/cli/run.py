@@ -66,8 +66,7 @@ def _run_and_tell(options: "RunOptions", dask_address: str | None) -> bool:
                 failures.append("The run was cancelled in Prefect. Run again to do what is left.")
             for name in outcome.pruned:
                 show(f"{name}: removed")
-        summary = summarise(lab, options.campaigns, evaluated)
-    summary.errors[:0] = failures
+        summary = summarise(lab, options.campaigns, evaluated, failures)
     show_summary(summary)
     if not summary.lines and not failures:
         show(f"There is nothing to evaluate yet. Put logs into {lab.raw_data}, a folder for each campaign.")

@@ -9,7 +9,7 @@ from prefect import Flow, get_run_logger
 from prefect.states import Cancelled, Failed
 
 from flows.runtime.steering import CancelRequested
-from flows.runtime.terminal import printable
+from flows.runtime.terminal import first_line, printable
 from pipeline.errors import LoadslipError
 from pipeline.files import explain
 
@@ -61,7 +61,7 @@ def last_state(outcome: Outcome) -> Any:
     troubles = outcome.not_evaluated + outcome.failures
     if not troubles:
         return outcome
-    message = printable(troubles[0])
+    message = printable(first_line(troubles[0]))
     if len(troubles) > 1:
         message += f" ({len(troubles) - 1} more in the log)"
     return Failed(message=message, data=RunNotCompleted(message, outcome))

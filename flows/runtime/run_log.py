@@ -8,7 +8,7 @@ from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact
 
 from flows.runtime.summary import summarise
-from flows.runtime.terminal import printable
+from flows.runtime.terminal import first_line, printable, printable_lines
 from pipeline.lab import Lab
 
 _MAX_LINES = 50
@@ -18,24 +18,24 @@ _MAX_LINES = 50
 def log_campaign(lab: Lab, name: str, evaluated: dict[str, int]) -> None:
     logger, summary = get_run_logger(), summarise(lab, (name,), evaluated)
     for warning in summary.errors[:_MAX_LINES] + summary.notices:
-        logger.warning("%s", printable(warning))
+        logger.warning("%s", warning)
     for line in summary.lines:
-        logger.info("%s", printable(line))
+        logger.info("%s", line)
 
 
 def log_failures(failures: list[str]) -> None:
     for failure in failures[:_MAX_LINES]:
-        get_run_logger().error("%s", printable(failure))
+        get_run_logger().error("%s", printable_lines(failure))
 
 
 def publish_summary(lab: Lab, evaluated: dict[str, int], failures: list[str]) -> None:
-    summary = summarise(lab, (), evaluated)
-    sections = {"Campaigns": summary.lines, "Errors": failures + summary.errors, "Notes": summary.notices}
+    summary = summarise(lab, (), evaluated, failures)
+    sections = {"Campaigns": summary.lines, "Errors": summary.errors, "Notes": summary.notices}
     paragraphs = []
     for title, lines in sections.items():
         if lines:
             paragraphs.append(f"## {title}")
-            paragraphs.append("\n".join(f"- {_escaped(line.splitlines()[0])}" for line in lines[:_MAX_LINES]))
+            paragraphs.append("\n".join(f"- {_escaped(first_line(line))}" for line in lines[:_MAX_LINES]))
     paragraphs.append(f"Report: {_escaped(str(lab.reports / 'index.html'))}")
     # The results are published, and a server that is away for the moment must not fail the run.
     with contextlib.suppress(httpx.HTTPError):

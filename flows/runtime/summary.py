@@ -1,9 +1,12 @@
 """A lab's state in a few lines, from its manifests."""
 
 import contextlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from flows.runtime.terminal import printable, printable_lines
 from pipeline.errors import ResultsError
+from pipeline.evaluation.fingerprint import campaign_folders
 from pipeline.lab import Lab
 from pipeline.refusals import group_refusals
 from pipeline.report.text import campaign_size, counted
@@ -21,8 +24,11 @@ class Summary:
     """Whether a file was locked, so that a later run may do better."""
 
 
-def summarise(lab: Lab, campaigns: tuple[str, ...], evaluated: dict[str, int]) -> Summary:
-    summary = Summary()
+def summarise(
+    lab: Lab, campaigns: tuple[str, ...], evaluated: dict[str, int], failures: Iterable[str] = ()
+) -> Summary:
+    """Its texts are printable. An error or a notice may have several lines."""
+    summary = Summary(errors=[printable(failure) for failure in failures])
     for name in lab.published_campaigns():
         if campaigns and name not in campaigns:
             continue
@@ -30,9 +36,16 @@ def summarise(lab: Lab, campaigns: tuple[str, ...], evaluated: dict[str, int]) -
         with contextlib.suppress(ResultsError):  # The run has reported it.
             manifest = read_manifest(lab.processed / name)
         if manifest:
-            _add_messages(summary, name, manifest)
-            summary.lines.append(_line(name, manifest, evaluated.get(name)))
+            _add_messages(summary, printable(name), manifest)
+            summary.lines.append(_line(printable(name), manifest, evaluated.get(name)))
+    paths = _paths_with_line_breaks(lab) if summary.errors or summary.notices else []
+    summary.errors = [printable_lines(error, paths) for error in summary.errors]
+    summary.notices = [printable_lines(notice, paths) for notice in summary.notices]
     return summary
+
+
+def _paths_with_line_breaks(lab: Lab) -> list[str]:
+    return [path for folder in campaign_folders(lab) for path in folder.files if "\n" in path]
 
 
 def _add_messages(summary: Summary, name: str, manifest: Manifest) -> None:

@@ -2,8 +2,9 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import PurePath
 from typing import TYPE_CHECKING, TextIO
 
 from flows.runtime.interruption import is_interrupted, on_interrupt
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from flows.runtime.summary import Summary
 
 _MAX_ERRORS = 10
-_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
@@ -21,26 +22,38 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 
+def printable_lines(message: str, paths: Iterable[str] = ()) -> str:
+    """For a message of several lines. A line break in the name of one of these files is none of them."""
+    for path in paths:
+        for name in (*PurePath(path).parts, PurePath(path).stem):
+            message = message.replace(name, printable(name))
+    return "\n".join(printable(line) for line in message.split("\n"))
+
+
+def first_line(message: str) -> str:
+    return message.partition("\n")[0]
+
+
 def say(message: str) -> None:
-    _write(sys.stderr, message)
+    _write(sys.stderr, printable_lines(message))
 
 
 def show(line: str) -> None:
     """A result, on standard output."""
-    _write(sys.stdout, line)
+    _write(sys.stdout, printable(line))
 
 
 def _write(stream: TextIO, text: str) -> None:
     # Whatever fails while the process is being ended is no news.
     if not is_interrupted():
-        stream.write(f"{printable(text)}\n")
+        stream.write(f"{text}\n")
         stream.flush()
 
 
 def show_summary(summary: "Summary") -> None:
     # Hundreds of logs from one machine fail alike, so only the first few are shown in full.
     for number, error in enumerate(summary.errors):
-        say(f"\nError: {error}" if number < _MAX_ERRORS else f"Error: {error.splitlines()[0]}")
+        say(f"\nError: {error}" if number < _MAX_ERRORS else f"Error: {first_line(error)}")
     if summary.errors:
         say("")
     for notice in summary.notices:
@@ -89,6 +102,6 @@ def _step_announcer() -> Callable[[Progress], None]:
         line = f"{progress.title} ({progress.total})" if progress.total else progress.title
         if line not in announced:
             announced.add(line)
-            say(line)
+            say(printable(line))
 
     return announce

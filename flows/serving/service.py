@@ -202,15 +202,13 @@ class Service:
             if outcome is None or outcome.cancelled:
                 _tell(f"{heading}: {'cancelled' if outcome else 'paused or ended'} in Prefect")
                 return outcome
-            summary = summarise(
-                self.lab, tuple(outcome.evaluated) if only_if_needed else (), outcome.evaluated
-            )
+            campaigns = tuple(outcome.evaluated) if only_if_needed else ()
+            summary = summarise(self.lab, campaigns, outcome.evaluated, outcome.failures)
         if outcome.failures or summary.has_unread_files:
             self._retry_at = time.monotonic() + self._retry_after_s
             self._retry_after_s = min(2 * self._retry_after_s, _LONGEST_RETRY_S)
         else:
             self._retry_after_s = _FIRST_RETRY_S
-        summary.errors[:0] = outcome.failures
         _tell(heading)
         with contextlib.suppress(OSError):
             show_summary(summary)

@@ -63,8 +63,8 @@ def test_inspect(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no such name")
 def test_a_names_control_characters_do_not_reach_the_terminal(tmp_path):
-    done = loadslip("inspect", write(tmp_path / "\x1b]0;title\x07\x9b.txt", b"%PDF-1.4"))
-    assert done.stderr.startswith("Error: \\u001b]0;title\\u0007\\u009b.txt: ")
+    done = loadslip("inspect", write(tmp_path / "\x1b]0;title\x07\x9b\n\t.txt", b"%PDF-1.4"))
+    assert done.stderr.startswith("Error: \\u001b]0;title\\u0007\\u009b\\u000a\\u0009.txt: ")
 
 
 def test_inspect_refuses_with_the_cause(tmp_path):

@@ -17,13 +17,13 @@ from flows.runtime.guard import LocalOnly
 from flows.runtime.locking import run_lock, serve_lock
 from flows.runtime.server import OwnServer
 from flows.runtime.state_folder import run_home, serve_home, state_home
-from flows.runtime.summary import Summary
+from flows.runtime.summary import Summary, summarise
 from flows.runtime.terminal import printable, show_summary
 from flows.runtime.workers import WorkerDied, WorkersStopped, perform, stop_workers, worker_pool
 from flows.serving.nightly import last_night, night_was_missed
 from pipeline.errors import LoadslipError
 from pipeline.lab import Lab
-from tests.support import ROOT, make_lab, simple_log, write
+from tests.support import ROOT, evaluate, make_lab, simple_log, write
 
 
 def passes(headers, kind="http", method="GET"):
@@ -185,6 +185,19 @@ def test_control_characters_are_spelled_out(capsys):
     printed = "".join(capsys.readouterr())
     assert printed.count("Prüfung\\u001b[2J\\u000d\\u009b\\u202e\\udcff\n") == 3
     assert json.loads(printable(json.dumps(name, ensure_ascii=False))) == name
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such names")
+def test_a_name_cannot_break_a_line_but_a_message_can(tmp_path, capsys):
+    unnamed_columns = "".join(f"{row};{row * 2};{row * 3}\n" for row in range(100))
+    lab = make_lab(tmp_path, {"a\nb\tc.txt": unnamed_columns}, campaign="x\ny")
+    evaluate(lab)
+    show_summary(summarise(lab, (), {}, ["x\ny: the disk is full"]))
+    out, err = capsys.readouterr()
+    assert out.startswith("x\\u000ay: ") and out.count("\n") == 1
+    assert "Error: x\\u000ay: the disk is full\n" in err
+    assert "Error: x\\u000ay: a\\u000ab\\u0009c.txt: " in err
+    assert "\n[channels]\n" in err
 
 
 def test_a_first_serve_has_missed_no_night(tmp_path):
