@@ -41,7 +41,7 @@ def evaluate_lab(
     options = RunOptions(
         lab, tuple(campaigns or ()), force, report, prune, jobs or default_jobs(), trigger, settled
     )
-    outcome, steering = Outcome(), Steering()
+    outcome, steering = Outcome(not_evaluated=options.wrong_names()), Steering()
     with worker_pool(options.jobs):
         try:
             for campaign in options.folders():

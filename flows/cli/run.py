@@ -34,17 +34,11 @@ def run(
     from flows.runtime.interruption import run_until_interrupted
     from flows.runtime.options import RunOptions
     from flows.runtime.workers import default_jobs
-    from pipeline.inputs import suggestion
 
     lab = open_lab(folder)
-    if campaign:
-        known = [each.name for each in RunOptions(lab).folders()]
-        unknown = [name for name in campaign if name not in known]
-        if unknown:
-            raise typer.BadParameter(
-                printable(f"There is no campaign {unknown[0]}. {suggestion(unknown[0], known)}")
-            )
     options = RunOptions(lab, tuple(campaign or ()), force, not no_report, prune, jobs or default_jobs())
+    if wrong_names := options.wrong_names():
+        raise typer.BadParameter(printable(wrong_names[0]))
     all_is_well = run_until_interrupted(lambda: _run_and_tell(options, dask), status=_INTERRUPTED)
     raise typer.Exit(0 if all_is_well else 1)
 

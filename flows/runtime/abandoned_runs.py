@@ -1,5 +1,7 @@
 """Giving a last state to runs that nobody carries out any more, so that none stays Running."""
 
+from uuid import UUID
+
 from prefect import get_client
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.client.schemas.objects import StateType
@@ -18,6 +20,17 @@ _UNFINISHED = {"type": {"any_": [StateType.PENDING, StateType.RUNNING, StateType
 def lab_tag(lab: Lab) -> str:
     """Marks the runs that take turns at this lab's lock, on a server that other labs may share."""
     return f"lab-{digest(this_machine(), str(lab.root))[:8]}"
+
+
+def adopt_untagged_runs(lab: Lab, deployment_ids: list[UUID]) -> None:
+    """Release 0.1.0 gave its runs no tag, and left those Running in which it was stopped."""
+    unfinished = FlowRunFilter.model_validate(
+        {"deployment_id": {"any_": deployment_ids}, "state": _UNFINISHED}
+    )
+    with get_client(sync_client=True) as client:
+        for run in client.read_flow_runs(flow_run_filter=unfinished):
+            if not run.tags:
+                client.update_flow_run(run.id, tags=[lab_tag(lab)])
 
 
 def close_abandoned_runs(lab: Lab, message: str) -> None:

@@ -77,6 +77,9 @@ def _catching_signals() -> Iterator[None]:
         for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
             if number := getattr(signal, name, None):
                 before[number] = signal.signal(number, lambda *_: interrupt())
+        # A terminal that is closed sends this. Under nohup it stays ignored.
+        if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            before[signal.SIGHUP] = signal.signal(signal.SIGHUP, lambda *_: interrupt())
     try:
         yield
     finally:

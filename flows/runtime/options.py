@@ -9,6 +9,7 @@ from pipeline.campaign.discovery import DESCRIBING_FILES, LOG_SUFFIXES, SETTINGS
 from pipeline.errors import ResultsError
 from pipeline.evaluation.fingerprint import HashedFolder, Stamps, campaign_folders, stamps_of
 from pipeline.files import read_json
+from pipeline.inputs import suggestion
 from pipeline.lab import Lab
 from pipeline.report.state import index_is_current, report_is_current
 from pipeline.results.manifest import MANIFEST, read_manifest
@@ -43,6 +44,14 @@ class RunOptions:
     def folders(self) -> list[CampaignFolder]:
         folders = campaign_folders(self.lab)
         return [folder for folder in folders if not self.campaigns or folder.name in self.campaigns]
+
+    def wrong_names(self) -> list[str]:
+        """A message for each campaign that was asked for and does not exist."""
+        if not self.campaigns:
+            return []
+        known = [folder.name for folder in campaign_folders(self.lab)]
+        unknown = [name for name in self.campaigns if name not in known]
+        return [f"There is no campaign {name}. {suggestion(name, known)}".strip() for name in unknown]
 
     def unsettled(self, folder: CampaignFolder) -> frozenset[str]:
         """The campaign's files that are still being written."""

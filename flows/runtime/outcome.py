@@ -22,7 +22,7 @@ class Outcome:
     failures: list[str] = field(default_factory=list)
     """What could not be written. Wrong files and settings are in the manifests."""
     not_evaluated: list[str] = field(default_factory=list)
-    """Why a campaign had to keep its last results."""
+    """Why a campaign was not evaluated, and keeps its last results."""
     cancelled: bool = False
 
 

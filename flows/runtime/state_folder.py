@@ -15,12 +15,16 @@ from pipeline.lab import Lab
 
 
 def state_home() -> Path:
+    return _lasting_home() or _temporary_home()
+
+
+def _lasting_home() -> Path | None:
     folder = Path(os.environ.get("LOADSLIP_STATE_HOME") or user_state_path("loadslip", appauthor=False))
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
-        return _temporary_home()
-    return folder.resolve() if os.access(folder, os.W_OK) else _temporary_home()
+        return None
+    return folder.resolve() if os.access(folder, os.W_OK) else None
 
 
 @cache
@@ -47,7 +51,8 @@ def serve_home(lab: Lab) -> Path:
             for path in former.glob("prefect.db*"):
                 shutil.copyfile(path, arriving / path.name)
             arriving.rename(home)
-            shutil.rmtree(former)
+            if _lasting_home():
+                shutil.rmtree(former)
     return home
 
 

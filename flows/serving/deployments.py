@@ -5,8 +5,9 @@ dropped file may wait. So we fetch the scheduled runs ourselves and hand them to
 """
 
 import contextlib
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from typing import Any
 from uuid import UUID
 
 from prefect import get_client
@@ -17,7 +18,13 @@ from prefect.exceptions import Abort, ObjectNotFound, Pause
 from prefect.states import Cancelled, Pending
 
 from flows.evaluate import evaluate_lab
-from flows.runtime.abandoned_runs import INTERRUPTED, KILLED, close_abandoned_runs, lab_tag
+from flows.runtime.abandoned_runs import (
+    INTERRUPTED,
+    KILLED,
+    adopt_untagged_runs,
+    close_abandoned_runs,
+    lab_tag,
+)
 from flows.runtime.batches import threads_for
 from flows.runtime.interruption import on_interrupt
 from flows.runtime.options import RunOptions
@@ -31,6 +38,27 @@ from pipeline.version import __version__
 DROP, NIGHTLY = "drop", "nightly"
 _NAMES = {DROP: "drop-folder", NIGHTLY: "nightly"}
 _DESCRIPTIONS = {DROP: "Evaluates what changed in", NIGHTLY: "Evaluates everything afresh in"}
+_CHOICES = ("force", "campaigns", "report")
+"""The parameters that count in a run from the UI. The folder, for one, is always the served one."""
+
+
+def _form() -> dict[str, Any]:
+    """What the UI asks for a custom run."""
+    fields = evaluate_lab.parameters.model_dump_for_openapi()["properties"]
+    return {"title": "Parameters", "type": "object", "properties": {name: fields[name] for name in _CHOICES}}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a run covers. By default, everything."""
+
+    campaigns: tuple[str, ...] = ()
+    report: bool = True
+
+    @classmethod
+    def of(cls, run: FlowRun | None) -> "Scope":
+        asked = run.parameters if run else {}
+        return cls(tuple(asked.get("campaigns") or ()), bool(asked.get("report", True)))
 
 
 class Deployments:
@@ -44,6 +72,7 @@ class Deployments:
         self._ids = {
             trigger: self._register(flow_id, trigger, name + suffix) for trigger, name in _NAMES.items()
         }
+        adopt_untagged_runs(lab, list(self._ids.values()))
 
     def _register(self, flow_id: UUID, trigger: str, name: str) -> UUID:
         """What somebody has paused stays paused."""
@@ -63,7 +92,7 @@ class Deployments:
             paused=paused,
             tags=[lab_tag(self._lab)],
             parameters={"folder": folder, "force": trigger == NIGHTLY, "trigger": trigger},
-            parameter_openapi_schema=evaluate_lab.parameters.model_dump_for_openapi(),
+            parameter_openapi_schema=_form(),
             entrypoint="flows.evaluate.evaluate_lab",
         )
 
@@ -74,7 +103,7 @@ class Deployments:
         return deployment.paused
 
     def due(self, trigger: str) -> FlowRun | None:
-        """The deployment's latest run that is due, from the schedule or the UI. It covers earlier ones."""
+        """The next run that is due, from the schedule or the UI. Of those with one scope, the latest does for all."""
         runs = self._client.get_scheduled_flow_runs_for_deployments(
             [self._ids[trigger]], scheduled_before=datetime.now(UTC)
         )
@@ -86,6 +115,8 @@ class Deployments:
             runs = [run for run in runs if not run.auto_scheduled]
         if not runs:
             return None
+        first_scope = Scope.of(runs[0])
+        runs = [run for run in runs if Scope.of(run) == first_scope]
         latest = self._client.read_flow_run(runs[-1].id)
         for missed in runs[:-1]:
             self._cancel(missed.id, "A later run makes up for this one.")
@@ -98,14 +129,9 @@ class Deployments:
 
     def execute(self, options: RunOptions, name: str, run: FlowRun | None = None) -> Outcome | None:
         """Carry out a scheduled run, or a new one. None if it was suspended or ended from outside."""
-        # The folder is always the served one, whatever a run from the UI asks for.
-        asked = run.parameters if run else {}
-        options = replace(
-            options,
-            force=options.trigger == NIGHTLY or bool(asked.get("force")),
-            campaigns=tuple(asked.get("campaigns") or ()),
-            report=bool(asked.get("report", True)),
-        )
+        scope = Scope.of(run)
+        force = options.trigger == NIGHTLY or bool(run and run.parameters.get("force"))
+        options = replace(options, force=force, campaigns=scope.campaigns, report=scope.report)
         flow = evaluate_lab.with_options(task_runner=threads_for(options.jobs))
         try:
             with on_interrupt(lambda: close_abandoned_runs(self._lab, INTERRUPTED)):

@@ -137,7 +137,7 @@ class Service:
             self._watcher.forget()
 
     def _run_what_is_scheduled(self, deployments: "Deployments") -> None:
-        from flows.serving.deployments import DROP, NIGHTLY
+        from flows.serving.deployments import DROP, NIGHTLY, Scope
 
         now = self._now()
         self._drops_paused, nights_paused = deployments.is_paused(DROP), deployments.is_paused(NIGHTLY)
@@ -151,7 +151,7 @@ class Service:
         self._may_have_missed_a_night = False
         if run or (missed and not nights_paused):
             outcome = self._run(deployments, NIGHTLY, f"nightly {now:%Y-%m-%d %H:%M}", run)
-            if outcome and not outcome.cancelled:
+            if outcome and not outcome.cancelled and Scope.of(run) == Scope():
                 nightly.record_night(self.lab, now)
                 self._update(last_night=now)
 

@@ -61,10 +61,10 @@ def output(folder):
     return (folder / "output.log").read_text(encoding="utf-8")
 
 
-def press_ctrl_c(process):
+def press_ctrl_c(process, number=signal.SIGINT):
     """As a terminal does: to the whole group. Returns the exit status, which must come within 5 s."""
     children = process.children(True)
-    os.killpg(process.pid, signal.SIGINT)
+    os.killpg(process.pid, number)
     status = process.wait(5)
     eventually(lambda: are_gone(children), 10)
     return status

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import shutil
+import signal
 import sqlite3
 import sys
 import time
@@ -207,6 +208,29 @@ def test_wrong_settings_fail_the_run_at_once(served):
     eventually(lambda: b'"problem": null' in (served.lab.processed / "tests" / "manifest.json").read_bytes())
 
 
+def test_runs_that_wait_are_merged_only_where_they_ask_for_the_same(served):
+    with served.run_that_waits():
+        twice = [served.ask_for_a_run(report=False, campaigns=["tests"]) for _ in range(2)]
+        misspelt = served.ask_for_a_run(report=False, campaigns=["test"])
+    assert served.api.await_state(misspelt, "FAILED")["message"].startswith("There is no campaign test.")
+    assert [served.api.state(run)["type"] for run in twice] == ["CANCELLED", "COMPLETED"]
+
+
+def test_the_form_of_a_custom_run_has_only_what_counts(served):
+    form = served.api.deployment("drop-folder")["parameter_openapi_schema"]
+    assert set(form["properties"]) == {"force", "campaigns", "report"}
+
+
+def test_a_nightly_run_of_a_part_does_not_count_as_the_night(served):
+    path = f"/deployments/{served.api.deployment('nightly')['id']}/create_flow_run"
+    before = last_night(served.lab)
+    part = served.api.post(path, state={"type": "SCHEDULED"}, parameters={"report": False})
+    served.api.await_state(part, "COMPLETED")
+    served.api.await_state(served.ask_for_a_run(report=False), "COMPLETED")
+    assert last_night(served.lab) == before
+    served.api.http.delete(f"/flow_runs/{part['id']}").raise_for_status()
+
+
 def test_cancel(served):
     with served.run_that_waits() as run:
         before = served.published_at()
@@ -276,7 +300,13 @@ def test_after_a_kill_the_run_is_crashed_a_pause_holds_and_old_runs_go(served):
     nightly = served.api.deployment("nightly")
     schedule = f"/deployments/{nightly['id']}/schedules/{nightly['schedules'][0]['id']}"
     eventually(lambda: served.api.http.patch(schedule, json={"active": False}).raise_for_status())
+    as_release_0_1_left_it = served.api.post(
+        f"/deployments/{nightly['id']}/create_flow_run", name="untagged", state={"type": "RUNNING"}
+    )
     with served.run_that_waits() as killed:
+        served.api.http.patch(
+            f"/flow_runs/{as_release_0_1_left_it['id']}", json={"tags": []}
+        ).raise_for_status()
         children = served.process.children(True)
         served.process.kill()
         eventually(lambda: are_gone(children), 30)
@@ -287,7 +317,7 @@ def test_after_a_kill_the_run_is_crashed_a_pause_holds_and_old_runs_go(served):
         database.execute("update flow_run set end_time = ? where id = ?", (ended, served.first_run["id"]))
 
     served.start()
-    assert served.api.state(killed)["type"] == "CRASHED"
+    assert [served.api.state(run)["type"] for run in (killed, as_release_0_1_left_it)] == ["CRASHED"] * 2
     eventually(lambda: served.first_run["id"] not in [run["id"] for run in served.api.all("flow_runs")])
     # The missed night would have its turn between these two.
     for _ in range(2):
@@ -317,15 +347,16 @@ def test_a_program_that_calls_the_flow_gets_the_outcome_of_a_failed_run(served, 
 
 
 @needs_posix
-def test_ctrl_c_ends_a_single_run_on_the_users_server(served, tmp_path, monkeypatch):
-    lab = make_lab(tmp_path / "single", {"slow.txt": simple_log()})
+@pytest.mark.parametrize("name", ["SIGINT", "SIGHUP"])
+def test_ctrl_c_or_closing_the_terminal_ends_a_run_on_the_users_server(served, tmp_path, monkeypatch, name):
+    lab = make_lab(tmp_path / name, {"slow.txt": simple_log()})
     write(lab.root / "slow", "")
     monkeypatch.setenv("PREFECT_API_URL", f"{served.api.url}/api")
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     with started(tmp_path, sys.executable, "-c", _SERVE_WITH_TROUBLE, "run", lab.root) as run:
         eventually((lab.root / "tried").exists)
-        assert press_ctrl_c(run) == 130
-    served.api.await_state(served.api.run_named("run single"), "CRASHED")
+        assert press_ctrl_c(run, getattr(signal, name)) == 130
+    served.api.await_state(served.api.run_named(f"run {name}"), "CRASHED")
 
 
 @needs_posix

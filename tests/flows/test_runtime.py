@@ -170,6 +170,9 @@ def test_each_lab_has_its_own_local_home_and_keeps_its_history(tmp_path):
 def test_an_account_without_a_home_gets_a_temporary_one(tmp_path, monkeypatch):
     monkeypatch.setenv("LOADSLIP_STATE_HOME", str(write(tmp_path / "file", "") / "state"))
     assert state_home().is_dir()
+    lab = Lab(tmp_path / "lab")
+    history = write(lab.state / "prefect-serve" / "prefect.db", "of release 0.1.0")
+    assert (serve_home(lab) / "prefect.db").read_bytes() == history.read_bytes()
 
 
 def test_the_server_does_not_load_prefects_collections(tmp_path, monkeypatch):
