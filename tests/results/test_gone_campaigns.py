@@ -8,7 +8,7 @@ import pytest
 from pipeline import ResultsError
 from pipeline.evaluation.fingerprint import campaign_folders
 from pipeline.evaluation.gone_campaigns import follow_renaming, remove_results
-from tests.support import evaluate, make_lab
+from tests.support import evaluate, make_lab, write
 
 needs_links = pytest.mark.skipif(sys.platform == "win32", reason="needs symbolic links")
 
@@ -41,6 +41,23 @@ def test_a_share_that_is_away(lab, trouble, inside):
     with pytest.raises(ResultsError, match=r"not removed.*share"):
         remove_results(lab, "tests")
     assert lab.published_campaigns() == ["tests"]
+
+
+@pytest.mark.parametrize("neighbour_is_there", [False, True])
+def test_another_disk_counts_as_the_share_only_with_something_known_on_it(
+    lab, monkeypatch, neighbour_is_there
+):
+    write(lab.raw_data / "neighbour" / "specimens.csv", "specimen_id,f_max_N\nb,1000\n")
+    evaluate(lab)
+    unmount(lab.raw_data)
+    monkeypatch.setattr("pipeline.evaluation.gone_campaigns._identity", lambda folder: [-1, 2])
+    write(lab.raw_data / ("neighbour" if neighbour_is_there else "today") / "new.txt", "")
+    if neighbour_is_there:
+        remove_results(lab, "tests")
+        assert lab.published_campaigns() == ["neighbour"]
+    else:
+        with pytest.raises(ResultsError, match=r"not removed.*holds nothing that it held before"):
+            remove_results(lab, "tests")
 
 
 def test_naming_a_campaign_overrules_an_empty_folder_but_not_a_missing_one(lab):
