@@ -61,9 +61,11 @@ class RunOptions:
         return frozenset(path for path, stamp in stamps_of(folder).items() if settled.get(path) != stamp)
 
     def changed_files(self, folder: CampaignFolder) -> HashedFolder | None:
-        """None if the campaign's results are up to date, or its settings or tables are being written."""
+        """None if its results are up to date, or its settings, its tables or all its files are being written."""
         manifest = read_manifest(self.lab.processed / folder.name)
-        if self.unsettled(folder) & set(folder.named(*DESCRIBING_FILES)):
+        unsettled = self.unsettled(folder)
+        all_are_arriving = bool(unsettled) and unsettled == set(folder.files)
+        if all_are_arriving or unsettled & set(folder.named(*DESCRIBING_FILES)):
             return None
         files = HashedFolder.of(self.lab, folder, afresh=self.force)
         if self.force or not files.is_published(self.lab, manifest) or (self.prune and manifest["stale"]):

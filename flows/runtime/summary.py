@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from flows.runtime.terminal import printable, printable_lines
 from pipeline.errors import ResultsError
 from pipeline.evaluation.fingerprint import campaign_folders
+from pipeline.evaluation.gone_campaigns import why_unreachable
 from pipeline.lab import Lab
 from pipeline.refusals import group_refusals
 from pipeline.report.text import campaign_size, counted
@@ -36,7 +37,7 @@ def summarise(
         with contextlib.suppress(ResultsError):  # The run has reported it.
             manifest = read_manifest(lab.processed / name)
         if manifest:
-            _add_messages(summary, printable(name), manifest)
+            _add_messages(summary, lab, name, manifest)
             summary.lines.append(_line(printable(name), manifest, evaluated.get(name)))
     paths = _paths_with_line_breaks(lab) if summary.errors or summary.notices else []
     summary.errors = [printable_lines(error, paths) for error in summary.errors]
@@ -48,12 +49,11 @@ def _paths_with_line_breaks(lab: Lab) -> list[str]:
     return [path for folder in campaign_folders(lab) for path in folder.files if "\n" in path]
 
 
-def _add_messages(summary: Summary, name: str, manifest: Manifest) -> None:
+def _add_messages(summary: Summary, lab: Lab, campaign: str, manifest: Manifest) -> None:
+    name = printable(campaign)
     summary.has_unread_files |= any("It cannot be read:" in message for message in manifest["rejected"])
     if manifest["stale"]:
-        summary.notices.append(
-            f"{name}: its files are gone, and its last results are kept as stale. --prune removes them."
-        )
+        summary.notices.append(f"{name}: {_why_stale(lab, campaign)}")
     elif manifest["problem"]:
         summary.errors.append(f"{name}: {manifest['problem']}")
     else:
@@ -63,6 +63,12 @@ def _add_messages(summary: Summary, name: str, manifest: Manifest) -> None:
             summary.notices.append(
                 f"{name}: {len(manifest['notices']) - _MAX_NOTICES} more notices are in the report."
             )
+
+
+def _why_stale(lab: Lab, campaign: str) -> str:
+    if cause := why_unreachable(lab, campaign):
+        return f"its last results are kept as stale, since {printable(cause)}"
+    return "its files are gone, and its last results are kept as stale. --prune removes them."
 
 
 def _line(name: str, manifest: Manifest, logs_evaluated: int | None) -> str:

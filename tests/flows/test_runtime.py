@@ -15,6 +15,7 @@ import pytest
 from flows.runtime import locking
 from flows.runtime.guard import LocalOnly
 from flows.runtime.locking import run_lock, serve_lock
+from flows.runtime.options import RunOptions
 from flows.runtime.server import OwnServer
 from flows.runtime.state_folder import run_home, serve_home, state_home
 from flows.runtime.summary import Summary, summarise
@@ -22,6 +23,8 @@ from flows.runtime.terminal import printable, show_summary
 from flows.runtime.workers import WorkerDied, WorkersStopped, perform, stop_workers, worker_pool
 from flows.serving.nightly import last_night, night_was_missed
 from pipeline.errors import LoadslipError
+from pipeline.evaluation.fingerprint import HashedFolder, stamps_of
+from pipeline.evaluation.publication import keep_last_results
 from pipeline.lab import Lab
 from tests.support import ROOT, evaluate, make_lab, simple_log, write
 
@@ -201,6 +204,23 @@ def test_a_name_cannot_break_a_line_but_a_message_can(tmp_path, capsys):
     assert "Error: x\\u000ay: the disk is full\n" in err
     assert "Error: x\\u000ay: a\\u000ab\\u0009c.txt: " in err
     assert "\n[channels]\n" in err
+
+
+def test_nobody_is_told_to_prune_what_is_only_out_of_reach(tmp_path):
+    lab = make_lab(tmp_path, {"specimens.csv": "specimen_id,f_max_N\na,1000\n"})
+    evaluate(lab)
+    lab.raw_data.rename(tmp_path / "away")
+    keep_last_results(lab, HashedFolder.of(lab, RunOptions(lab).folders()[0]), stale=True)
+    (notice,) = summarise(lab, (), {}).notices
+    assert "cannot be reached" in notice and "--prune" not in notice
+
+
+def test_a_campaign_whose_files_are_all_still_arriving_is_not_published_empty(tmp_path):
+    lab = make_lab(tmp_path, {"a.txt": "1", "b.txt": "2"})
+    (folder,) = RunOptions(lab).folders()
+    assert RunOptions(lab, settled={}).changed_files(folder) is None
+    one_is_still = {"tests": {"a.txt": stamps_of(folder)["a.txt"]}}
+    assert RunOptions(lab, settled=one_is_still).changed_files(folder) is not None
 
 
 def test_a_first_serve_has_missed_no_night(tmp_path):
