@@ -23,6 +23,7 @@ from pipeline.evaluation.fingerprint import HashedFolder
 from pipeline.evaluation.log_setup import LogSetup
 from pipeline.evaluation.outdated_logs import CampaignLogs, find_outdated_logs
 from pipeline.evaluation.stored_outcomes import evaluate_readable
+from pipeline.files import NOT_WRITTEN
 from pipeline.lab import Lab
 
 if TYPE_CHECKING:
@@ -114,7 +115,7 @@ def draw_report(label: str, drawings: Batch["Drawing"], place: Workplace) -> Any
         drawings.done |= perform(place.in_worker_process, draw_all, drawings.left, place.folder)
     except WorkersStopped:
         return Cancelled()
-    unwritten = [file for file, failure in drawings.done.items() if "cannot be written" in (failure or "")]
+    unwritten = [file for file, failure in drawings.done.items() if NOT_WRITTEN in (failure or "")]
     drawings.left = [drawing for drawing in drawings.left if drawing.files[0] in unwritten]
     retry_unless_last_attempt(unwritten)
     return drawings.done

@@ -14,6 +14,8 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 RETRY_PAUSES_S = (0.05, 0.2, 0.5, 1.0)
+NOT_READ, NOT_WRITTEN = "It cannot be read", "cannot be written"
+"""By these words in a stored message, a run knows that another attempt may do better."""
 TEMPORARY_SUFFIX = ".tmp"
 
 
@@ -101,6 +103,10 @@ def safe_name(text: str) -> str:
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode("ascii")
     stem = re.sub(r"[^A-Za-z0-9]+", "-", plain).strip("-")[:48] or "x"
     return f"{stem}-{digest(text)[:8]}"
+
+
+def write_failure(file: object, error: OSError) -> str:
+    return f"{file} {NOT_WRITTEN}: {explain(error)}"
 
 
 def explain(error: OSError) -> str:

@@ -11,7 +11,6 @@ import typer
 from flows.cli import init, inspect_log, plan, run, serve
 from flows.runtime.terminal import printable, printable_lines
 from pipeline.errors import LoadslipError
-from pipeline.lab import Lab as Lab
 from pipeline.version import __version__
 
 _KEPT_HEAP_BYTES = 32 * 2**20

@@ -11,7 +11,7 @@ from prefect.states import Cancelled, Failed
 from flows.runtime.steering import CancelRequested
 from flows.runtime.terminal import first_line, printable
 from pipeline.errors import LoadslipError
-from pipeline.files import explain
+from pipeline.files import write_failure
 
 
 @dataclass
@@ -77,7 +77,7 @@ def noting_trouble(outcome: Outcome, name: str) -> Iterator[None]:
     except LoadslipError as error:
         outcome.failures.append(f"{name}: {error}")
     except OSError as error:
-        outcome.failures.append(f"{name}: {error.filename or 'a file'} cannot be written: {explain(error)}")
+        outcome.failures.append(f"{name}: {write_failure(error.filename or 'a file', error)}")
     except Exception as error:
         get_run_logger().exception("%s could not be finished.", printable(name))
         outcome.failures.append(

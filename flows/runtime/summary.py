@@ -8,6 +8,7 @@ from flows.runtime.terminal import printable, printable_lines
 from pipeline.errors import ResultsError
 from pipeline.evaluation.fingerprint import campaign_folders
 from pipeline.evaluation.gone_campaigns import why_unreachable
+from pipeline.files import NOT_READ
 from pipeline.lab import Lab
 from pipeline.refusals import group_refusals
 from pipeline.report.text import campaign_size, counted
@@ -51,7 +52,7 @@ def _paths_with_line_breaks(lab: Lab) -> list[str]:
 
 def _add_messages(summary: Summary, lab: Lab, campaign: str, manifest: Manifest) -> None:
     name = printable(campaign)
-    summary.has_unread_files |= any("It cannot be read:" in message for message in manifest["rejected"])
+    summary.has_unread_files |= any(NOT_READ in message for message in manifest["rejected"])
     if manifest["stale"]:
         summary.notices.append(f"{name}: {_why_stale(lab, campaign)}")
     elif manifest["problem"]:

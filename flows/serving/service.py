@@ -52,8 +52,11 @@ class Service:
         self._deployments: Deployments | None = None
         self._status = ServiceStatus(last_night=nightly.last_night(lab))
         self._requests: queue.SimpleQueue[tuple[str, str | None]] = queue.SimpleQueue()
-        self._ask_at, self._retry_at, self._retry_after_s = 0.0, float("inf"), _FIRST_RETRY_S
-        self._drops_paused = self._may_have_missed_a_night = False
+        self._ask_at = 0.0
+        self._retry_at = float("inf")
+        self._retry_after_s = _FIRST_RETRY_S
+        self._drops_paused = False
+        self._may_have_missed_a_night = False
 
     def status(self) -> ServiceStatus:
         return self._status
@@ -111,8 +114,7 @@ class Service:
         if changed is not None:
             self._drops_paused = deployments.is_paused(DROP)
             if not self._drops_paused:
-                files = f"{len(changed)} files" if len(changed) > 1 else "".join(changed) or "catching up"
-                self._run(deployments, DROP, f"drop: {files}", only_if_needed=True)
+                self._run(deployments, DROP, _drop_name(changed), only_if_needed=True)
         elif time.monotonic() >= self._ask_at:
             self._ask_at = time.monotonic() + _ASK_SERVER_EVERY_S
             self._run_what_is_scheduled(deployments)
@@ -204,15 +206,18 @@ class Service:
                 return outcome
             campaigns = tuple(outcome.evaluated) if only_if_needed else ()
             summary = summarise(self.lab, campaigns, outcome.evaluated, outcome.failures)
-        if outcome.failures or summary.has_unread_files:
-            self._retry_at = time.monotonic() + self._retry_after_s
-            self._retry_after_s = min(2 * self._retry_after_s, _LONGEST_RETRY_S)
-        else:
-            self._retry_after_s = _FIRST_RETRY_S
+        self._plan_retry(needed=bool(outcome.failures) or summary.has_unread_files)
         _tell(heading)
         with contextlib.suppress(OSError):
             show_summary(summary)
         return outcome
+
+    def _plan_retry(self, *, needed: bool) -> None:
+        if needed:
+            self._retry_at = time.monotonic() + self._retry_after_s
+            self._retry_after_s = min(2 * self._retry_after_s, _LONGEST_RETRY_S)
+        else:
+            self._retry_after_s = _FIRST_RETRY_S
 
     def _recover(self, error: Exception) -> None:
         halt_if_interrupted()
@@ -248,6 +253,14 @@ class Service:
 
     def _now(self) -> datetime:
         return datetime.now(self._zone)
+
+
+def _drop_name(changed: list[str]) -> str:
+    if not changed:
+        return "drop: catching up"
+    if len(changed) == 1:
+        return f"drop: {changed[0]}"
+    return f"drop: {len(changed)} files"
 
 
 def _tell(line: str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pipeline.files import digest, explain, write_atomically
+from pipeline.files import digest, write_atomically, write_failure
 from pipeline.report.charts.description import Chart
 from pipeline.report.charts.svg import chart_svg
 from pipeline.version import program_version
@@ -64,5 +64,5 @@ def _draw(drawing: Drawing, folder: Path) -> str | None:
         try:
             write_atomically(folder / name, content)
         except OSError as error:
-            return f"{name} cannot be written: {explain(error)}"
+            return write_failure(name, error)
     return None

@@ -3,7 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from pipeline.files import digest, explain, json_bytes, read_json, remove_others, write_atomically
+from pipeline.files import (
+    digest,
+    json_bytes,
+    read_json,
+    remove_others,
+    write_atomically,
+    write_failure,
+)
 from pipeline.lab import Lab
 from pipeline.report import contents
 from pipeline.report.blocks import Section
@@ -203,7 +210,7 @@ class CampaignSite:
         try:
             write_page(self.folder / file, template, file=file, root=root, **frame, **values)
         except OSError as error:
-            self._failures.append(f"{file} cannot be written: {explain(error)}")
+            self._failures.append(write_failure(file, error))
             return False
         return True
 

@@ -4,7 +4,15 @@ import contextlib
 from pathlib import Path
 
 from pipeline.errors import ResultsError
-from pipeline.files import TEMPORARY_SUFFIX, beside, explain, remove, remove_others, replace, write_beside
+from pipeline.files import (
+    TEMPORARY_SUFFIX,
+    beside,
+    remove,
+    remove_others,
+    replace,
+    write_beside,
+    write_failure,
+)
 from pipeline.results import journal
 from pipeline.results.manifest import MANIFEST, Manifest, manifest_bytes, read_manifest
 
@@ -43,7 +51,7 @@ def publish(
         # If this fails too, the journal stays for the next run.
         with contextlib.suppress(OSError):
             journal.settle(folder, folder / MANIFEST)
-        raise ResultsError(f"{folder / name} cannot be written: {explain(error)}") from None
+        raise ResultsError(write_failure(folder / name, error)) from None
     finally:
         for temporary in staged.values():
             remove(temporary)
@@ -56,7 +64,7 @@ def undo_unfinished(folder: Path) -> None:
     try:
         journal.settle(folder, folder / MANIFEST)
     except OSError as error:
-        raise ResultsError(f"{error.filename or folder} cannot be written: {explain(error)}") from None
+        raise ResultsError(write_failure(error.filename or folder, error)) from None
     for place in (folder, folder / "curves"):
         for leftover in place.glob(f".*{TEMPORARY_SUFFIX}"):
             remove(leftover)

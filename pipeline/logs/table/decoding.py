@@ -4,7 +4,7 @@ import codecs
 from pathlib import Path
 
 from pipeline.errors import LogError
-from pipeline.files import explain, retrying
+from pipeline.files import NOT_READ, explain, retrying
 from pipeline.logs.table.code_pages import guess_code_page
 
 MAX_FILE_BYTES = 500 * 1000**2
@@ -40,7 +40,7 @@ def read_bytes(path: Path) -> bytes:
     except FileNotFoundError:
         raise LogError("There is no such file. Check its name and its folder.") from None
     except OSError as error:
-        raise LogError(f"It cannot be read: {explain(error)}") from None
+        raise LogError(f"{NOT_READ}: {explain(error)}") from None
 
 
 def to_utf8(content: bytes, code_page: str | None = None) -> tuple[bytes, str]:
