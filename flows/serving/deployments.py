@@ -13,6 +13,7 @@ from uuid import UUID
 from prefect import get_client
 from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.objects import FlowRun
+from prefect.client.schemas.responses import FlowRunResponse
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import Abort, ObjectNotFound, Pause
 from prefect.states import Cancelled, Pending
@@ -56,7 +57,7 @@ class Scope:
     report: bool = True
 
     @classmethod
-    def of(cls, run: FlowRun | None) -> "Scope":
+    def of(cls, run: FlowRun | FlowRunResponse | None) -> "Scope":
         asked = run.parameters if run else {}
         return cls(tuple(asked.get("campaigns") or ()), bool(asked.get("report", True)))
 
