@@ -54,7 +54,8 @@ def test_a_lab_from_its_first_run_to_a_campaign_that_is_gone(tmp_path, monkeypat
 def test_inspect(tmp_path):
     path = next((ROOT / "raw_data" / "demo").glob("SIM1-(02)*"))
     found = json.loads(loadslip("inspect", path, "--json", "--plot", tmp_path / "sheet.pdf").stdout)
-    assert list(found) == ["file", "specimen", "points", "stiffness"]
+    assert list(found)[:4] == ["file", "specimen", "points", "stiffness"]
+    assert found["cycles"] == found["corrections"] == []
     assert [len(found["file"]["channels"][role]) for role in ("axial", "lateral", "rotation")] == [2, 2, 2]
     assert (found["specimen"]["gamma_deg"], found["specimen"]["flags"]) == (30, [])
     assert (tmp_path / "sheet.pdf").read_bytes().startswith(b"%PDF")

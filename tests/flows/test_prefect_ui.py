@@ -254,6 +254,20 @@ def test_pause_and_resume(served, state):
     assert served.published_at() > before
 
 
+@needs_posix
+def test_a_paused_drop_folder_waits_and_an_odd_name_stays_text(served):
+    deployment = served.api.deployment("drop-folder")["id"]
+    served.api.post(f"/deployments/{deployment}/pause_deployment")
+    before = served.published_at()
+    write(served.lab.raw_data / "tests" / "\x1b[2J\udcff{0}.txt", "nothing here")
+    time.sleep(7)
+    assert served.published_at() == before
+    served.api.post(f"/deployments/{deployment}/resume_deployment")
+    eventually(lambda: "drop: \\u001b[2J\\udcff{0}.txt" in output(served.lab.root))
+    assert served.published_at() > before
+    assert "\x1b" not in output(served.lab.root)
+
+
 def test_cancel_and_pause_end_the_workers_and_leave_no_task_running(served):
     def stop_midway(run, kind, **state):
         eventually(lambda: any(outcomes.iterdir()))
@@ -280,20 +294,6 @@ def test_cancel_and_pause_end_the_workers_and_leave_no_task_running(served):
         assert served.lab.published_campaigns() == ["tests"]
     finally:
         shutil.rmtree(folder)
-
-
-@needs_posix
-def test_a_paused_drop_folder_waits_and_an_odd_name_stays_text(served):
-    deployment = served.api.deployment("drop-folder")["id"]
-    served.api.post(f"/deployments/{deployment}/pause_deployment")
-    before = served.published_at()
-    write(served.lab.raw_data / "tests" / "\x1b[2J\udcff{0}.txt", "nothing here")
-    time.sleep(7)
-    assert served.published_at() == before
-    served.api.post(f"/deployments/{deployment}/resume_deployment")
-    eventually(lambda: "drop: \\u001b[2J\\udcff{0}.txt" in output(served.lab.root))
-    assert served.published_at() > before
-    assert "\x1b" not in output(served.lab.root)
 
 
 def test_after_a_kill_the_run_is_crashed_a_pause_holds_and_old_runs_go(served):
