@@ -70,8 +70,8 @@ def is_uncertain(force_N: Array, slip_mm: Array, ends: Ends, noise: Noise, force
     fit = _Fit.of(force_N, slip_mm, ends, 3)
     if fit is None or fit.scatter_mm > 2 * both_mm:
         return False
-    # A cubic follows a slow beat, and so hides it.
-    fits = [fit, plain_fit] if plain_fit and noise.beat > noise.fast else [fit]
+    # A cubic follows a slow beat, and so hides it. A converter's steps, of half a step at most, are no beat.
+    fits = [fit, plain_fit] if noise.beat > max(noise.fast, noise.step / 2) else [fit]
     return any(abs(abs(each.slip_between(low_N, high_N)) / chord_mm - 1) > _SEEN_DOUBT for each in fits)
 
 
