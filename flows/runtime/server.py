@@ -41,8 +41,9 @@ _FOR_ONE_RUN = {
     "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
     "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
 }
-"""Nobody can set an automation on such a server or watch its events, and these services cost a second."""
+"""Nobody can set an automation on such a server or look at its runs, and these services cost two seconds."""
 
 
 def users_server() -> str | None:
