@@ -42,7 +42,7 @@ def _public_objects():
 def functions():
     found = {}
     for name, public in _public_objects().items():
-        if inspect.isfunction(public):
+        if inspect.isfunction(inspect.unwrap(public)):
             found[name] = arguments(public)
         elif inspect.isclass(public):
             for method, function in inspect.getmembers(public, inspect.isfunction):

@@ -96,7 +96,8 @@ def test_init_never_overwrites(tmp_path):
     mine = write(tmp_path / "raw_data" / "demo" / "campaign.toml", "# mine")
     assert "kept 1 file" in loadslip("init", tmp_path, "--examples").stdout
     assert mine.read_bytes() == b"# mine"
-    assert len([path for path in (tmp_path / "raw_data").iterdir() if path.is_dir()]) == 7
+    made = {path.name for path in (tmp_path / "raw_data").iterdir() if path.is_dir()}
+    assert made == {"my-campaign", *(path.name for path in (ROOT / "raw_data").iterdir())}
 
 
 def test_plan(examples, graz):
