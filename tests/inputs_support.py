@@ -10,7 +10,7 @@ from openpyxl import Workbook
 from pipeline.evaluation.campaign_tests import gather_tests
 from pipeline.evaluation.fingerprint import HashedFolder, campaign_folders
 from pipeline.evaluation.outdated_logs import find_outdated_logs
-from pipeline.evaluation.stored_outcomes import evaluate_and_store
+from pipeline.evaluation.stored_outcomes import evaluate_readable
 from tests.support import make_lab
 
 TIME = np.arange(37) / 2
@@ -95,7 +95,7 @@ def gathered(root, files, campaign="tests"):
     lab = make_lab(root, files)
     folder = next(folder for folder in campaign_folders(lab) if folder.name == campaign)
     logs = find_outdated_logs(lab, HashedFolder.of(lab, folder))
-    evaluate_and_store(logs.outdated, logs.work)
+    evaluate_readable(logs.outdated, logs.work)
     tests = gather_tests(logs)
     specimens = {row["specimen_id"]: row for row in tests.specimens}
     assert len(specimens) == len(tests.specimens)

@@ -13,7 +13,7 @@ from pipeline.evaluation.campaign_tests import gather_tests
 from pipeline.evaluation.fingerprint import HashedFolder, campaign_folders
 from pipeline.evaluation.outdated_logs import find_outdated_logs
 from pipeline.evaluation.publication import keep_last_results, publish_results
-from pipeline.evaluation.stored_outcomes import evaluate_and_store
+from pipeline.evaluation.stored_outcomes import evaluate_readable
 from pipeline.lab import Lab
 from pipeline.report.drawing import draw_all
 from pipeline.report.index_page import write_index
@@ -60,10 +60,10 @@ def evaluate(lab, *, force=False):
         files = HashedFolder.of(lab, folder, afresh=force)
         try:
             logs = find_outdated_logs(lab, files, force=force)
-            paths = evaluate_and_store(logs.outdated, logs.work)
+            evaluate_readable(logs.outdated, logs.work)
             summaries = clean_and_summarise(gather_tests(logs))
             publish_results(lab, summaries, compare_with_models(summaries), "manual")
-            evaluated += paths
+            evaluated += [setup.log.path for setup in logs.outdated]
         except SettingsError as error:
             keep_last_results(lab, files, problem=str(error))
     return evaluated

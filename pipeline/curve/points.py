@@ -82,5 +82,5 @@ def unloadings_of(test: Measurement) -> list[Unloading]:
     for number, each in enumerate(test.stretches.unloadings, 1):
         time_s = None if test.time_s is None else finite(test.time_s[each.loading_end])
         row = int(test.rows[each.loading_end])
-        found.append(Unloading(number, each.top_N, time_s, row, each is test.stretches.loop))
+        found.append(Unloading(number, each.top_N, time_s, row))
     return found

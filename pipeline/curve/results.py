@@ -87,7 +87,6 @@ class Unloading:
     force_N: float
     time_s: float | None
     row: int
-    is_loop: bool
 
 
 @dataclass(frozen=True)

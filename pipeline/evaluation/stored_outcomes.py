@@ -17,14 +17,11 @@ from pipeline.logs.table.decoding import read_bytes
 from pipeline.results.parquet import curve_bytes
 
 
-def evaluate_and_store(logs: list[LogSetup], work: Path) -> list[str]:
-    """Returns the logs' paths. The outcomes travel through the folder, since samples are too large to send."""
-    evaluate_readable(logs, work)
-    return [setup.log.path for setup in logs]
-
-
 def evaluate_readable(logs: list[LogSetup], work: Path) -> list[LogSetup]:
-    """Stores an outcome for each. Returns those that the system could not read, which may pass."""
+    """Stores an outcome for each, since samples are too large to send between processes.
+
+    Returns those that the system could not read, which may pass.
+    """
     unread = []
     for setup in logs:
         try:

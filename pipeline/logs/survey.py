@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pipeline.arrays import Array
-from pipeline.errors import Cause, LogError
+from pipeline.errors import LogError
 from pipeline.logs.channels.calibration import columns_meant, roles_first
 from pipeline.logs.channels.lookup import key_for
 from pipeline.logs.channels.question import question_of
 from pipeline.logs.channels.roles import Roles, find_roles
 from pipeline.logs.channels.signals import is_dead, without_no_signal
-from pipeline.logs.reader import read_records
 from pipeline.logs.sheets import read_tables
 from pipeline.logs.specimens import side_by_side
 from pipeline.logs.table.text_table import LogColumn
@@ -37,23 +36,9 @@ class SurveyedColumn:
     """These two as the settings give them."""
 
 
-@dataclass(frozen=True)
-class Survey:
-    columns: list[SurveyedColumn]
-    twins: list[list[str | int]]
-    """The keys of gauges that move together, where the gauges are in doubt."""
-    asked_roles: dict[str, list[str | int]]
-    """Each role that is open, with the keys of its candidates. `displacement` stands for any gauges."""
-    asked_units: list[str | int]
-    """The keys of columns that have a role, but no usable unit."""
-    cause: Cause | None
-    """None if the log can be read with these settings."""
-    message: str | None
-
-
 def survey_columns(
     content: bytes, channels: Channels, *, code_page: str | None = None, allow_bending: bool = False
-) -> Survey:
+) -> list[SurveyedColumn]:
     """Of the first specimen that is in doubt, else of the first. Raises LogError if there is no table."""
     groups = [
         columns
@@ -63,28 +48,12 @@ def survey_columns(
     found = [(columns, _roles(columns, channels, allow_bending)) for columns in groups]
     columns, roles = next((each for each in found if not each[1].are_settled), found[0])
     question = question_of(roles)
-    cause, message = None, None
-    try:
-        read_records(content, channels, code_page=code_page, allow_bending=allow_bending)
-    except LogError as error:
-        cause, message = error.cause, str(error)
-
-    def keys(named: list[LogColumn]) -> list[str | int]:
-        return [key_for(column, columns) for column in named]
-
     role_of = {column.number: role for role, named in question.proposed.items() for column in named}
     doubted = {each.number for _, each in question.without_unit if each.unit is None}
     surveyed = [
         _surveyed(each, columns, role_of.get(each.number), each.number in doubted) for each in columns
     ]
-    return Survey(
-        [_with_settings(each, columns, channels) for each in surveyed],
-        [keys(pair) for pair in question.twins],
-        {role: keys(candidates) for role, candidates in question.asked.items()},
-        keys([column for _, column in question.without_unit]),
-        cause,
-        message,
-    )
+    return [_with_settings(each, columns, channels) for each in surveyed]
 
 
 def _roles(columns: list[LogColumn], channels: Channels, allow_bending: bool) -> Roles:

@@ -13,7 +13,7 @@ from pipeline.curve.thinning import thin
 from pipeline.errors import LogError
 from pipeline.evaluation.log_setup import LogSetup
 from pipeline.files import sha256
-from pipeline.logs.survey import Survey, SurveyedColumn, survey_columns
+from pipeline.logs.survey import SurveyedColumn, survey_columns
 from pipeline.logs.table.decoding import read_bytes
 from pipeline.logs.words import OF_ROLE, words
 
@@ -95,7 +95,7 @@ def series_of(campaign: Campaign, log: LogFile) -> str | None:
     return inputs["series"] if inputs.get("series_declared") else None
 
 
-def survey_of(campaign: Campaign, log: LogFile, content: bytes) -> Survey:
+def survey_of(campaign: Campaign, log: LogFile, content: bytes) -> list[SurveyedColumn]:
     setup = LogSetup.of(campaign, log)
     return survey_columns(
         content, setup.channels, code_page=setup.code_page, allow_bending=log.fastener is not None
@@ -115,7 +115,7 @@ def log_columns(campaign: Campaign, path: str, evaluated_paths: set[str]) -> Log
     )
     return LogColumns(
         sha256(settings_content(campaign.folder)),
-        [_shown(column) for column in _with_the_clock(survey.columns)],
+        [_shown(column) for column in _with_the_clock(survey)],
         roles_of(log),
         series,
         is_best_for_series=series is not None and (has_own_section or others_work),

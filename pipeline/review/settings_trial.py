@@ -105,7 +105,7 @@ def save_draft(campaign: Campaign, draft: SettingsDraft, seen_revision: str) -> 
 
 
 def _change(campaign: Campaign, log: LogFile, draft: SettingsDraft, content: bytes) -> SettingsChange:
-    columns = {column.number: column for column in survey_of(campaign, log, content).columns}
+    columns = {column.number: column for column in survey_of(campaign, log, content)}
     chosen = [(columns[each.number], each) for each in draft.columns if each.role and each.number in columns]
     _refuse_open_choices(chosen)
     series = series_of(campaign, log) if draft.for_series else None

@@ -406,8 +406,7 @@ def test_six_gauges_are_offered_as_twins_beside_their_roles():
     assert block_of(message) == {"force": "Kraft [N]", "axial": "?", "lateral": "?", "rotation": "?"}
     assert '["WA1 [mm]", "WA2 [mm]"], ["WA3 [mm]", "WA4 [mm]"], ["WA5 [mm]", "WA6 [mm]"]' in message
     survey = survey_columns(content.encode(), Channels(force="misspelt"))
-    assert (survey.cause, len(survey.twins), list(survey.asked_roles)) == ("settings", 3, ["displacement"])
-    assert [column.role for column in survey.columns] == [None, "force", *[None] * 6]
+    assert [column.role for column in survey] == [None, "force", *[None] * 6]
 
 
 @pytest.mark.parametrize(

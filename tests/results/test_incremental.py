@@ -8,7 +8,7 @@ import pytest
 from pipeline import load_results
 from pipeline.evaluation.fingerprint import HashedFolder, campaign_folders
 from pipeline.evaluation.outdated_logs import find_outdated_logs
-from pipeline.evaluation.stored_outcomes import evaluate_and_store
+from pipeline.evaluation.stored_outcomes import evaluate_readable
 from pipeline.files import sha256
 from pipeline.lab import Lab
 from pipeline.results.changes import MAX_RUNS, read_history
@@ -133,7 +133,7 @@ def test_a_log_that_changes_after_its_hash_was_taken_is_hashed_again(tmp_path):
     assert all(setup.known_hash for setup in logs.outdated)
 
     edit_in_place(folder.path)
-    evaluate_and_store(logs.outdated, logs.work)
+    evaluate_readable(logs.outdated, logs.work)
 
     hashes = {log.path: outcome.sha256 for log, outcome in logs.outcomes().items()}
     assert hashes == {path: sha256((folder.path / path).read_bytes()) for path in hashes}
