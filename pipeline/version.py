@@ -5,7 +5,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _NO_SOURCE = re.compile(r"(^|/)(\.|__pycache__|Thumbs\.db|desktop\.ini)|(\.pyc|\.orig|~)$")
 """What Python, editors and file managers leave beside the sources."""

@@ -143,7 +143,9 @@ def _values_of(column: pa.ChunkedArray) -> Array:
     """`to_numpy` loads pandas, which a worker needs for nothing else."""
     if column.null_count or column.num_chunks != 1:
         return column.to_numpy()
-    return column.chunk(0).to_tensor().to_numpy()
+    chunk = column.chunk(0)
+    _, numbers = chunk.buffers()
+    return np.frombuffer(numbers, np.float64)[chunk.offset : chunk.offset + len(chunk)]
 
 
 def _columns(header: Header, values: list[Array], clocks: set[int]) -> list[LogColumn]:
