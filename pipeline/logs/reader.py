@@ -88,6 +88,8 @@ def read_records(
     records = []
     for sheet, table in read_tables(content, channels, code_page).items():
         try:
+            # So few rows tell no signal from noise, and no setting would help.
+            _refuse_too_few(len(table.line_indices))
             for title, columns in side_by_side(table.columns, channels).items():
                 roles = find_roles(columns, channels, allow_bending=allow_bending)
                 if not roles.are_settled:
@@ -97,6 +99,11 @@ def read_records(
         except LogError as error:
             raise in_sheet(sheet, error if code_page else _with_encoding_hint(error, table)) from None
     return _without_repeated_sheets(records) if sheet else records
+
+
+def _refuse_too_few(rows: int) -> None:
+    if rows < MIN_ROWS:
+        raise LogError(f"Its curve has only {rows} rows, and {MIN_ROWS} are needed. Export the whole test.")
 
 
 def _with_encoding_hint(error: LogError, table: Table) -> LogError:
@@ -133,10 +140,7 @@ def _record(table: Table, roles: Roles, settings: Channels, *, beside_others: bo
     usable = np.logical_and.reduce([np.isfinite(load.values) for load in roles.loads])
     if timing.in_time is not None:
         usable &= timing.in_time
-    if usable.sum() < MIN_ROWS:
-        raise LogError(
-            f"Its curve has only {usable.sum()} rows, and {MIN_ROWS} are needed. Export the whole test."
-        )
+    _refuse_too_few(int(usable.sum()))
     if timing.time is None:
         refuse_unordered_rows(roles.file_columns)
     refuse_stacked_tests(table, roles, has_time=timing.time is not None)

@@ -162,3 +162,8 @@ def test_samples_keep_their_row_numbers_when_rows_are_dropped():
     (record,) = read_records("\n".join(["t [s]\tF [N]\tw [mm]", *rows, ""]).encode(), Channels())
     assert list(record.row_numbers) == [row for row in range(1, 16) if row not in (3, 7)]
     assert list(record.row_numbers) == list(record.mean("time"))
+
+
+def test_a_test_that_broke_off_is_refused_for_its_length_and_not_its_columns(tmp_path):
+    with pytest.raises(LogError, match="only 3 rows, and 10 are needed"):
+        read(tmp_path, "Zeit;Kraft;Weg\ns;kN;mm\n0;0;0\n1;0;0\n2;0;0\n")
