@@ -7,7 +7,7 @@ from pipeline.arrays import Row
 from pipeline.campaign.campaign import Campaign, Specimen
 from pipeline.campaign.discovery import SETTINGS_NAME, is_workbook_name, without_suffix
 from pipeline.campaign.ids import loose_key, plain
-from pipeline.campaign.series_names import lone_logs
+from pipeline.campaign.series_names import lone_logs, series_key
 from pipeline.campaign.table_rows import InputTable, TableRow
 from pipeline.inputs import parse_flag
 from pipeline.logs.channels.roles import SPARE_GAUGES
@@ -24,10 +24,14 @@ def rows_without_log(table: InputTable, rows: list[TableRow], test_ids: list[str
     namesakes: dict[str, list[str]] = defaultdict(list)
     for name in test_ids:
         namesakes[loose_key(name.rpartition("/")[2])].append(name)
+    folders = {folder for name in test_ids for folder in _folders_of(name)}
     excluding, repeated, unclear, others = [], [], [], []
     example: list[str] = []
     for row in rows:
         fitting = namesakes.get(loose_key(without_suffix(row.id)), [])
+        if (group := series_key(row.group)) in folders:
+            # The row names its folder, so a namesake in another is not what it means.
+            fitting = [name for name in fitting if group in _folders_of(name)]
         label = f"{row.id} ({row.place})"
         if len(fitting) == 1 and row.sheet and row.shares_id and "series" not in row.values:
             repeated.append(label)
@@ -56,6 +60,10 @@ def rows_without_log(table: InputTable, rows: list[TableRow], test_ids: list[str
         (others, "a row matches no log and has no result of its own", check),
     )
     return [f"{table.name}: {cause}: {some_of(labels)}. {fix}" for labels, cause, fix in kinds if labels]
+
+
+def _folders_of(test_id: str) -> list[str]:
+    return [series_key(folder) for folder in test_id.split("/")[:-1]]
 
 
 def logs_without_row(campaign: Campaign, specimens: list[Specimen]) -> list[str]:

@@ -54,6 +54,16 @@ def test_published_numbers_start_again_in_each_series(tmp_path):
     assert (found.column("f_max_N"), found.notices) == ({"A/1": 1000, "B/1": 2000, "2": 2100}, "")
 
 
+@pytest.mark.parametrize(
+    ("exclude", "notice"), [("", "a row matches no log"), ("all", "an exclusion matches no log")]
+)
+def test_a_missing_log_is_not_mistaken_for_its_namesake_in_another_series(tmp_path, exclude, notice):
+    table = f"specimen_id,series,exclude\n1,A,\n2,A,{exclude}\n1,B,\n2,B,\n"
+    found = gathered(tmp_path, logs("A/1.txt", "B/1.txt", "B/2.txt") | {"specimens.csv": table})
+    assert notice in found.notices
+    assert "not clear" not in found.notices
+
+
 def hide_last(book):
     book.worksheets[-1].sheet_state = "hidden"
 
