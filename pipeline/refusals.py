@@ -15,7 +15,10 @@ _LINE_NUMBERS = re.compile(r"lines? \d+(, \d+)*( and \d+ more)?")
 _NUMBER = re.compile(r"(?<![\w.,])[-+]?\d+([.,]\d+)*")
 _MAX_NAMED = 5
 _BLOCK = "\n\n[channels]\n"
-_BY_SERIES = "(Other files need another block, so write [series.<name>.channels] as this one's first line.)"
+_BY_SERIES = (
+    "(Other files need another block. Keep each kind in a subfolder of its own, and write "
+    "[series.<subfolder>.channels] as this one's first line.)"
+)
 
 
 @dataclass(frozen=True)

@@ -447,7 +447,7 @@ def test_files_refused_for_one_cause_share_a_message():
     assert shared.text.startswith("8 files")
     assert [each.text for each in rest] == others
     assert "[series." not in shared.text
-    assert "[series." in group_refusals([*messages, f"B/1.txt: {asked(ASKED['uplift'][0])}"])[0].text
+    assert "subfolder" in group_refusals([*messages, f"B/1.txt: {asked(ASKED['uplift'][0])}"])[0].text
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from flows.workbench.server import start_workbench
 from pipeline import load_results
 from pipeline.results.changes import read_history
-from tests.support import LOADSLIP, make_lab, write
+from tests.support import LOADSLIP, make_lab, simple_log, write
 from tests.workbench.simulated import SETTINGS, series_with_a_bad_gauge, six_gauge_log
 from tests.workbench.stand_in import ServiceOfPages
 
@@ -233,3 +233,14 @@ def test_two_tabs_and_a_file_in_excel_lose_nothing(tabs, service):
     expect(confirm).to_be_in_viewport()
     confirm.click()
     expect(second.locator(".wb-pending")).to_have_text("Exclude: stiffness")
+
+
+def test_setting_up_a_log_beside_others_tells_how_to_spare_them(tabs, tmp_path):
+    files = {"1.txt": simple_log(), "2.txt": six_gauge_log(), "campaign.toml": "[specimen]\nl_e_mm = 105\n"}
+    page = tabs()
+    page.goto(
+        start_workbench(ServiceOfPages(make_lab(tmp_path, files)), socket.create_server(("127.0.0.1", 0)))
+    )
+    press(page, "Set up")
+    press(page, "2 axial, 2 lateral, 2 rotation")
+    expect(page.locator(".wb-scope .warning")).to_contain_text(re.compile("of 1 log .* into a subfolder"))

@@ -172,11 +172,12 @@ export class SetUp {
       this.evaluate();
     };
     const others = `This also changes the settings of ${counted(also_changes, "log")} that can be evaluated now.`;
+    const wayOut = series || this.path.includes("/") ? "" : " To set up this file alone, move it into a subfolder first.";
     this.written ??= el("details", {}, el("summary", {}, "What goes into campaign.toml"), el("pre"));
     this.written.lastChild.textContent = settings;
     fill(
       this.scope,
-      also_changes > 0 && el("p", { className: "warning" }, others),
+      also_changes > 0 && el("p", { className: "warning" }, others + wayOut),
       this.written,
       series && el("label", {}, "Save for ", select(choices, this.forSeries ? "series" : "", setScope, "Save for")),
     );
