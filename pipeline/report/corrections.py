@@ -14,6 +14,7 @@ from pipeline.report.blocks import (
     Table,
     joined,
     subscripted,
+    tagged,
     without_empty_columns,
 )
 from pipeline.report.source import Source
@@ -191,12 +192,15 @@ def _corrected_tests(source: Source, tests: list[Row], lines: list[Row]) -> Tabl
             reason = line["reason"]
             if line.get("log_changed"):
                 reason += " (the log has changed since)"
-            rows.append(
-                [source.test_link(test), correction, reason, line["by"] or "", when(line["at"]), values]
-            )
+            rows.append([source.test_link(test), correction, reason, *_signature_cells(line), values])
             values = ""
     headings = ["Test", "Correction", "Reason", "By", "At", "Automatic → corrected"]
     return without_empty_columns(Table(headings, rows, range(len(headings))))
+
+
+def _signature_cells(line: Row) -> list[str]:
+    """Who and when. No line ends inside the date."""
+    return [line["by"] or "", tagged("time", when(line["at"])) if line["at"] else ""]
 
 
 def _by_specimen(rows: list[Row]) -> dict[str, list[Row]]:
@@ -224,9 +228,7 @@ def _history(lines: list[Row]) -> Table:
         if line["problem"]:
             state = f"Not used: {line['problem']}"
         correction = described(line["field"], line["value"])
-        rows.append(
-            [line["specimen_id"], correction, line["reason"] or "", line["by"] or "", when(line["at"]), state]
-        )
+        rows.append([line["specimen_id"], correction, line["reason"] or "", *_signature_cells(line), state])
     headings = ["Test", "Correction", "Reason", "By", "At", "Remark"]
     return without_empty_columns(Table(headings, rows, range(len(headings))))
 

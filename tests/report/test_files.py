@@ -8,6 +8,7 @@ from openpyxl import load_workbook
 from pipeline import evaluate_log
 from pipeline.report.drawing import Drawing
 from pipeline.report.figures.boxes import BoxGroup, SeriesBox, box_plots
+from pipeline.report.figures.fits import InteractionPanel, interaction_diagrams
 from pipeline.report.figures.scales import Scale
 from pipeline.report.site import CampaignSite
 from pipeline.report.workbook import workbook_files
@@ -130,3 +131,8 @@ def test_a_campaign_with_little_in_it_gets_its_page(tmp_path, files):
     evaluate(lab)
     assert draw_report(lab, "tests")[1] == []
     assert "Needs attention" in (lab.reports / "tests" / "index.html").read_text(encoding="utf-8")
+
+
+def test_four_interaction_diagrams_have_room_for_their_ticks():
+    figure = interaction_diagrams([InteractionPanel("", 2, [[30, 1.2, 0.9], [60, 1.4, 0.6]])] * 4)
+    assert [tick for tick in figure.axes[0].get_xticks() if tick <= 1] == [0, 0.5, 1]

@@ -7,9 +7,10 @@ from urllib.request import url2pathname
 import pytest
 
 from pipeline import load_results
+from pipeline.report.index_page import write_index
 from tests.chromium import chromium
 from tests.report.conftest import ODD_NAME, ODD_TEXT
-from tests.support import ROOT, draw_report
+from tests.support import ROOT, draw_report, evaluate, make_lab
 
 
 @pytest.fixture(scope="module")
@@ -182,3 +183,32 @@ def test_users_text_stays_text(browser, odd_lab, page):
     page.click("#specimens td a")
     assert page.inner_text("h1") == ODD_NAME
     assert "Simulated" in page.inner_text(".simulated")
+
+
+def test_the_list_of_campaigns_lines_up_and_says_nothing_without_its_heading(page, tmp_path):
+    lab = make_lab(tmp_path, {"specimens.csv": "specimen_id,f_max_N\n1,9000\n"})
+    evaluate(lab)
+    write_index(lab, [])
+    page.goto((lab.reports / "index.html").as_uri())
+    starts = """cells => cells.map(cell => {
+        const text = new Range();
+        text.selectNodeContents(cell);
+        return Math.round(text.getBoundingClientRect().left);
+    })"""
+    assert page.locator("td").evaluate_all(starts) == page.locator("th").evaluate_all(starts)
+    assert "Nothing" in page.inner_text("table")
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert "Nothing" not in page.inner_text("table")
+
+
+def test_a_corrections_date_keeps_to_one_line(page, tmp_path):
+    line = f"1,lower_bound,yes,{'stopped by hand ' * 20},lab,2026-03-03T10:15:00+01:00"
+    files = {
+        "specimens.csv": "specimen_id,f_max_N\n1,9000\n",
+        "corrections.csv": f"specimen_id,field,value,reason,by,at\n{line}\n",
+    }
+    lab = make_lab(tmp_path, files)
+    evaluate(lab)
+    draw_report(lab, "tests")
+    page.goto((lab.reports / "tests" / "record.html").as_uri())
+    assert page.get_by_text("2026-03-03 10:15").first.evaluate("date => date.getClientRects().length") == 1

@@ -4,6 +4,8 @@ import pytest
 from PIL import Image
 
 from pipeline import load_results
+from pipeline.report.blocks import Table
+from pipeline.report.pdf.blocks_data import table_data
 from tests.report.conftest import ODD_NAME, ODD_TEXT, pdf_pages
 from tests.support import draw_report, evaluate, make_lab, write
 
@@ -122,3 +124,11 @@ def test_a_logo_that_cannot_be_used_is_left_out_with_a_notice(tmp_path, logo, ca
     evaluate(lab)
     assert draw_report(lab, "tests")[1] == []
     assert cause in (lab.reports / "tests" / "index.html").read_text(encoding="utf-8")
+
+
+def test_no_heading_breaks_before_its_percent_sign():
+    assert table_data(Table(["5 % quantile"], []))["headings"] == ["5\u00a0% quantile"]
+
+
+def test_the_methods_say_when_there_is_no_outlier(lab):
+    assert "none has an outlier in any quantity" in " ".join(pdf_pages(lab.reports / "tests" / "report.pdf"))

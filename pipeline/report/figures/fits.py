@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from pipeline.arrays import Array
 from pipeline.report.charts.description import BLUE, INK, RED
@@ -68,6 +69,9 @@ def interaction_diagrams(plots: list[InteractionPanel]) -> Figure:
     for axes, plot in zip(all_axes, plots, strict=True):
         scale.apply(axes, "x", "", "F sin γ / R_{lat}")
         scale.apply(axes, "y", "", "F cos γ / R_{ax}")
+        for axis in (axes.xaxis, axes.yaxis):
+            # In quarters the labels would run into each other.
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 5, 10]))
         for exponent, style in _EXPONENTS.items():
             _power_law(axes, exponent, style)
         gamma_deg, shares = plot.shares()

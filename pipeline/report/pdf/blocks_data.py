@@ -91,7 +91,8 @@ def table_data(table: Table) -> dict[str, Any]:
 
 
 def _unit_kept_whole(heading: str) -> str:
-    return heading.replace("/mm", f"/{_NO_BREAK}mm").replace("/m³", f"/{_NO_BREAK}m³")
+    whole = heading.replace("/mm", f"/{_NO_BREAK}mm").replace("/m³", f"/{_NO_BREAK}m³")
+    return whole.replace(" %", "\u00a0%")
 
 
 def _fitted_table_data(table: Table) -> dict[str, Any]:

@@ -177,7 +177,7 @@ def statistics_method(source: Source) -> str:
             f"A value more than 1.5 interquartile ranges{scale} beyond its series' quartiles is an "
             "outlier and is left out, and so is every value of a test with an outlying density. Of "
             f"{counted(len(source.specimens), 'test')}, {outliers or 'none'} "
-            f"{'has' if outliers <= 1 else 'have'} an outlier in some quantity."
+            f"{'has' if outliers <= 1 else 'have'} an outlier in {'some' if outliers else 'any'} quantity."
         ]
     if rule := _CHARACTERISTIC_RULES.get(rules.characteristic_rule):
         included = "" if rules.outlier_rule == "none" else ", with the outliers included"
