@@ -103,7 +103,10 @@ def read_records(
 
 def _refuse_too_few(rows: int) -> None:
     if rows < MIN_ROWS:
-        raise LogError(f"Its curve has only {rows} rows, and {MIN_ROWS} are needed. Export the whole test.")
+        raise LogError(
+            f"Its curve has only {rows} {'row' if rows == 1 else 'rows'}, and {MIN_ROWS} are needed. Export the "
+            "whole test; if it is not a log, list it under ignore in campaign.toml."
+        )
 
 
 def _with_encoding_hint(error: LogError, table: Table) -> LogError:

@@ -165,5 +165,5 @@ def test_samples_keep_their_row_numbers_when_rows_are_dropped():
 
 
 def test_a_test_that_broke_off_is_refused_for_its_length_and_not_its_columns(tmp_path):
-    with pytest.raises(LogError, match="only 3 rows, and 10 are needed"):
+    with pytest.raises(LogError, match=r"only 3 rows, and 10 are needed.*ignore"):
         read(tmp_path, "Zeit;Kraft;Weg\ns;kN;mm\n0;0;0\n1;0;0\n2;0;0\n")
