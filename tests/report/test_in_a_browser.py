@@ -202,7 +202,7 @@ def test_the_list_of_campaigns_lines_up_and_says_nothing_without_its_heading(pag
 
 
 def test_a_corrections_date_keeps_to_one_line(page, tmp_path):
-    line = f"1,lower_bound,yes,{'stopped by hand ' * 20},lab,2026-03-03T10:15:00+01:00"
+    line = f"1,lower_bound,yes,{'stopped by hand ' * 60},lab,2026-03-03T10:15:00+01:00"
     files = {
         "specimens.csv": "specimen_id,f_max_N\n1,9000\n",
         "corrections.csv": f"specimen_id,field,value,reason,by,at\n{line}\n",
@@ -211,4 +211,9 @@ def test_a_corrections_date_keeps_to_one_line(page, tmp_path):
     evaluate(lab)
     draw_report(lab, "tests")
     page.goto((lab.reports / "tests" / "record.html").as_uri())
-    assert page.get_by_text("2026-03-03 10:15").first.evaluate("date => date.getClientRects().length") == 1
+    lines = """date => {
+        const text = new Range();
+        text.selectNodeContents(date);
+        return text.getClientRects().length;
+    }"""
+    assert page.get_by_text("2026-03-03 10:15", exact=True).evaluate(lines) == 1
