@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.arrays import Array, Indices, first_true, median
+from pipeline.arrays import Array, Indices, first_true, last_true, median
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.limits import JOINING_DOUBT, JUMP_PACE, JUMP_SHARE, UNLOADING_SHARE
@@ -26,9 +26,19 @@ _SPRING_BACK = 3
 """Times the elastic slip of the force that is lost: the most that a joint goes back."""
 _LONGEST_BLIP = 3
 """Samples."""
+_LONGEST_KNOCK = 3
+"""Steps: what moves on for longer is driven by the machine."""
 _FINE_STEPS = 60
 _MOVING_SHARE = 0.15
 """Of the fastest of the fine steps: what still belongs to the jump."""
+_EDGE_SHARE = 0.25
+"""Of a jump: more than noise and the machine add at either end."""
+_CORNER_TILT = 0.02
+"""Of the jump's pace: so little that a sample which caught only its very end still belongs to it."""
+_SPEEDING_UP = 2
+"""Times the force's rise just before. A knock at a gauge leaves the force's pace as it was."""
+_MOST_RELAXED = 0.05
+"""Of F_max, in the few seconds of a jump. More is a crack."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +98,10 @@ class JumpSearch:
         settles = dict(zip(large, paces[large] > factor * after, strict=True))
         jumps = []
         for group in np.split(large[sudden], np.flatnonzero(np.diff(large[sudden]) > 2) + 1):
+            back = group[steps_mm[group] * outward < 0]
+            if 0 < len(back) < len(group) - _LONGEST_KNOCK and self.marks[back[-1]] < self.course.peak:
+                # A machine that speeds up just before or after a jump back is no part of it.
+                group = back
             if len(group) and np.abs(steps_mm[group]).sum() > JUMP_SHARE * self.so_far_mm[group[0]]:
                 jump = self._jump(
                     gauge, outward, int(group[0]), int(group[-1]), any(settles[step] for step in group)
@@ -101,6 +115,8 @@ class JumpSearch:
     ) -> Jump | None:
         values = gauge.values_mm
         first, last = self._extent(values, first_step, last_step)
+        if (values[last] - values[first]) * outward < 0:
+            first, last = self._corners(values, max(first - 1, self.course.start), min(last + 1, self.last))
         change_mm = float(values[last] - values[first])
         so_far_mm = float(self.so_far_mm[first_step])
         goes_on = change_mm * outward >= 0
@@ -116,6 +132,11 @@ class JumpSearch:
             # Both faces of the specimen moved on alike, so the joint did.
             return None
         is_only_witness = goes_on and not twins and abs(change_mm) > JOINING_DOUBT * so_far_mm
+        if goes_on and self._is_driven(values, first, last, steps=last_step - first_step + 1):
+            return None
+        settles = settles or (
+            not goes_on and self._measures_on(values, outward, last_step, -change_mm * outward)
+        )
         if is_only_witness or not settles:
             return Jump(first, last, None, settles)
         offset_mm = self._certain_offset_mm(gauge, first, last, so_far_mm)
@@ -135,6 +156,38 @@ class JumpSearch:
             return int(fine[paces.argmax()]), int(fine[paces.argmax() + 1])
         # A ramp starts and ends somewhere within a step.
         return int(fine[max(0, moving[0] - 1)]), int(fine[min(moving[-1] + 2, len(fine) - 1)])
+
+    def _corners(self, values: Array, first: int, last: int) -> tuple[int, int]:
+        """Of a jump back, without the noise and the machine's own movement on either side."""
+        time = self.course.clock[first : last + 1]
+        change_mm = values[last] - values[first]
+        if change_mm == 0:
+            return first, last
+        done = (values[first : last + 1] - values[first]) / change_mm
+        begun, nearly = last_true(done < _EDGE_SHARE) or 0, first_true(done > 1 - _EDGE_SHARE) or 0
+        if nearly <= begun or done.min() < -_EDGE_SHARE or done.max() > 1 + _EDGE_SHARE:
+            return first, last
+        # Tilted by a part of the jump's pace, the readings have their extremes at its two corners.
+        tilted = done - _CORNER_TILT * (done[nearly] - done[begun]) / (time[nearly] - time[begun]) * time
+        return first + int(tilted[: begun + 1].argmin()), first + nearly + int(tilted[nearly:].argmax())
+
+    def _is_driven(self, values: Array, first: int, last: int, steps: int) -> bool:
+        """Under a rising force, a joint that yields takes its time, and a machine that speeds up shows in both."""
+        course = self.course
+        earlier = index_before(course.clock, first, course.clock[last] - course.clock[first])
+        rose_N, rises_N = np.diff(course.force.raw[[earlier, first, last]])
+        moved_mm, moves_mm = np.diff(values[[earlier, first, last]])
+        if rises_N < _CRACK_SHARE * course.f_max_N + 6 * course.force.noise.fast:
+            return False
+        is_gradual = steps > _LONGEST_KNOCK or JUMP_PACE * abs(moved_mm) > abs(moves_mm)
+        return bool(is_gradual or rises_N > _SPEEDING_UP * rose_N)
+
+    def _measures_on(self, values: Array, outward: int, last_step: int, size_mm: float) -> bool:
+        """After a jump back, and well before the peak, it only goes the test's way, however fast."""
+        marks = self.marks[last_step + 2 :][:_NEIGHBOURS]
+        if len(marks) < _NEIGHBOURS or marks[-1] > self.course.peak:
+            return False
+        return bool((np.diff(values[marks]) * outward).min() > -size_mm / JUMP_PACE)
 
     def _force_explains(self, first: int, last: int, change_mm: float, goes_on: bool) -> bool:
         course = self.course
@@ -165,8 +218,15 @@ class JumpSearch:
         pace_after = (values[after] - values[last]) / (clock[after] - clock[last])
         doubt_mm = max(abs(pace_before), abs(pace_after)) * duration
         if doubt_mm > JOINING_DOUBT * so_far_mm + 6 * gauge.noise.total:
-            return None
+            # Where samples are few, those next to the jump may lie beyond the standstill.
+            return float(values[last] - values[first]) if self._relaxes(first, last) else None
         return float(values[last] - values[first] - (pace_before + pace_after) / 2 * duration)
+
+    def _relaxes(self, first: int, last: int) -> bool:
+        """Before the peak, a force that sinks without a crack shows that the machine stands."""
+        force_N = self.course.force.raw
+        lost = (force_N[first] - force_N[last]) / self.course.f_max_N
+        return bool(last < self.course.peak and 0 < lost < _MOST_RELAXED)
 
 
 def joined(values_mm: Array, jump: Jump) -> Array:
