@@ -80,7 +80,8 @@ def judge_window(
 ) -> Literal["sound", "steeper_below", "chosen_by_noise", "chosen_by_hum"]:
     """R² favours a window with more slip, so noise alone can push the best one into the plastic range.
 
-    That has happened where the lowest window is steeper, and as straight as the noise lets one tell.
+    That has happened where the lowest window is steeper, and as straight as the noise lets one tell, or less
+    straight than the best by no more than the hum.
     """
     force_N, slip_mm = rise.force_N, rise.w_global_mm
     line = _Fit.of(force_N, slip_mm, lowest, 1)
@@ -97,6 +98,14 @@ def judge_window(
     hum_mm = np.hypot(noise.beat, force_noise.beat * mm_per_N)
     fast_mm = np.hypot(max(noise.fast, noise.step / 12**0.5), force_noise.fast * mm_per_N)
     noise_mm = np.hypot(hum_mm, fast_mm)
-    if line.scatter_mm > _STRAIGHT * noise_mm or noise_mm < _LEAST_MISLEADING * lowest_mm:
+    if noise_mm < _LEAST_MISLEADING * lowest_mm:
         return "steeper_below"
-    return "chosen_by_hum" if hum_mm > fast_mm else "chosen_by_noise"
+    if line.scatter_mm <= _STRAIGHT * noise_mm:
+        return "chosen_by_hum" if hum_mm > fast_mm else "chosen_by_noise"
+    best_line = _Fit.of(force_N, slip_mm, best, 1)
+    if best_line is None or hum_mm <= fast_mm:
+        return "steeper_below"
+    # On an evenly bent curve all windows are nearly as straight, and a wave of hum decides among them.
+    best_mm = at(slip_mm, best[1]) - at(slip_mm, best[0])
+    advantage_mm = line.scatter_mm - best_line.scatter_mm * lowest_mm / best_mm
+    return "chosen_by_hum" if advantage_mm < hum_mm else "steeper_below"

@@ -1,6 +1,6 @@
 """Finding the moment at which a gauge ran out of travel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from pipeline.arrays import Array, first_true, last_true, median
 from pipeline.curve.clock import index_after
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.limits import MISSED_TRAVEL
+from pipeline.curve.noise import Noise
+from pipeline.curve.signal import smooth
 from pipeline.curve.stretches.ending import Course, is_still_driven, still_band_mm
 
 _LEAST_SAMPLES = 4
@@ -17,6 +19,10 @@ _MISSED_BANDS = 8
 """A reading that turns or levels off by itself slows down first, and would have missed fewer."""
 _LEADING_SHARE = 0.5
 """Of the largest reading. A minor direction may come to rest while the joint moves on."""
+_HIDING_NOISE = 0.003
+"""Of the reading at the peak: with more, the bands above span most of a gauge's travel."""
+_CALMING_SPAN = 0.002
+"""Of the samples to the peak: about a second."""
 _CYCLIC_RISE = 0.1
 """Of F_max: what the force must gain in a cycle while the gauge stands."""
 
@@ -33,6 +39,7 @@ class _Standstill:
 
 def stuck_at(gauge: Gauge, gauges: list[Gauge], course: Course, last: int) -> int | None:
     """The sample from which it stands at its furthest reading while the test goes on."""
+    gauge = _calmed(gauge, course, last)
     standstill = _at_furthest(gauge, _outward(gauge, course.start, last), course, last)
     if standstill is None:
         return None
@@ -47,6 +54,18 @@ def stuck_at(gauge: Gauge, gauges: list[Gauge], course: Course, last: int) -> in
     if moving_on or is_still_driven(course, standstill.settled, standstill.last):
         return standstill.first
     return None
+
+
+def _calmed(gauge: Gauge, course: Course, last: int) -> Gauge:
+    """Smoothed where its noise would hide a standstill, as hum does on a stiff joint."""
+    noise, window = gauge.noise, int(_CALMING_SPAN * (course.peak - course.start)) | 1
+    if window == 1 or noise.fast < _HIDING_NOISE * abs(gauge.values_mm[course.peak]):
+        return gauge
+    return replace(
+        gauge,
+        values_mm=smooth(gauge.values_mm[: last + 1], window),
+        noise=Noise(noise.fast / window**0.5, noise.beat, noise.step),
+    )
 
 
 def stuck_in_cycles_at(gauge: Gauge, course: Course, last: int) -> int | None:

@@ -17,6 +17,8 @@ _PAUSED_PACE = 0.3
 """Of the pace since the peak: a dip in which the slip moves more slowly is a pause's relaxation."""
 _PAUSE_SPAN = 0.004
 """Of the time to the peak: about two seconds."""
+_CRACK_SHARE = 0.06
+"""Of F_max: relaxation takes less in that time."""
 
 
 def f_15_position(test: Measurement, slip_limit_mm: float) -> float | None:
@@ -64,6 +66,11 @@ def _is_pause(test: Measurement, fallen: int, recovered: int) -> bool:
     pace = (slip_mm[recovered] - slip_mm[peak]) / (clock[recovered] - clock[peak])
     # The force gets back to the level only after the machine has started again, so the time around the fall tells.
     first = min(fallen - 1, index_before(clock, fallen, _PAUSE_SPAN * test.course.rise_time))
+    reach = test.force.window // 2
+    around_N = test.force.raw[max(peak, first - reach) : fallen + reach + 1]
+    fall_N = (np.maximum.accumulate(around_N) - around_N).max()
+    if fall_N > _CRACK_SHARE * test.f_max_N + 6 * test.force.noise.fast:
+        return False
     moved_mm = slip_mm[fallen] - slip_mm[first]
     return bool(moved_mm < _PAUSED_PACE * pace * (clock[fallen] - clock[first]) + 3 * test.slip.noise.beat)
 

@@ -3,6 +3,7 @@
 from pipeline.arrays import Array
 from pipeline.curve.branches import Branch
 from pipeline.curve.results import DuctilityValues
+from pipeline.curve.signal import smooth
 from pipeline.curve.verdicts import Verdicts
 from pipeline.curve.yielding import (
     equal_energy_yield,
@@ -25,14 +26,16 @@ YIELD_COLUMNS = tuple(name for rule in ("en12512", "offset", "energy") for name 
 
 
 def ductility_values(
-    rise: Branch, w_u_mm: float | None, d_mm: float | None, verdicts: Verdicts, *, is_cut: bool
+    rise: Branch, w_u_mm: float | None, d_mm: float | None, verdicts: Verdicts, *, is_cut: bool, window: int
 ) -> DuctilityValues:
     """`rise` is the envelope up to its peak. A test that `is_cut` may simply have ended before it yielded."""
     slip_mm, force_N = rise.w_global_mm, rise.force_N
     if secant_10_40(slip_mm, force_N) is None:
         verdicts.explain("the slip does not grow from 10 to 40 % of F_max", *YIELD_COLUMNS)
         return DuctilityValues(w_u_mm)
-    points = {"en12512": tangent_yield(slip_mm, force_N), "energy": _energy_yield(slip_mm, force_N)}
+    # Smoothed over `window` samples, the slip draws no loops of hum that would count as area.
+    energy_point = _energy_yield(smooth(slip_mm, window), force_N)
+    points = {"en12512": tangent_yield(slip_mm, force_N), "energy": energy_point}
     if d_mm:
         points["offset"] = offset_yield(slip_mm, force_N, _OFFSET_SHARE * d_mm)
     else:

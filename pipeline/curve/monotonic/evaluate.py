@@ -23,10 +23,13 @@ from pipeline.curve.monotonic.moduli import ModuliFinder
 from pipeline.curve.monotonic.standards import UPPER_SHARE, en26891_values, estimated_load_N
 from pipeline.curve.points import loading_positions, points_at, unloadings_of
 from pipeline.curve.results import CurveResult, DuctilityValues, Headline
-from pipeline.curve.signal import at
+from pipeline.curve.signal import at, smooth
 from pipeline.curve.stretches.division import loop_problem
 from pipeline.curve.verdicts import LOSS_REASONS, PEAK_QUANTITIES, STIFFNESSES, Verdicts
 from pipeline.settings import CurveRules
+
+_HUM_PERIODS_S = 0.1
+"""A whole number of the mains' periods, at 50 and at 60 Hz."""
 
 
 def evaluate_monotonic(
@@ -57,7 +60,7 @@ def evaluate_monotonic(
         k_ser_N_per_mm=moduli.k_ser_N_per_mm,
         k_axial_N_per_mm=moduli.k_axial_N_per_mm,
         k_lateral_N_per_mm=moduli.k_lateral_N_per_mm,
-        energy_Nmm=finite(np.trapezoid(test.force.raw[stretches.test], slip_mm[stretches.test])),
+        energy_Nmm=finite(_energy_Nmm(test)),
         lower_bound="f_15_N" in verdicts.lower_bounds,
         loading_protocol="monotonic",
     )
@@ -75,6 +78,20 @@ def evaluate_monotonic(
         yield_points=_yield_points(test, envelope, w_u_mm, rules, is_cut=cut_by is not None),
         unloadings=unloadings_of(test),
     )
+
+
+def _hum_window(test: Measurement) -> int:
+    """The samples over which the slip is smoothed for an area. One, unless they are fast and noisy."""
+    if test.time_s is None:
+        return 1
+    per_s = (test.stretches.peak - test.stretches.start) / test.course.rise_time
+    return max(1, min(test.slip.window, int(_HUM_PERIODS_S * per_s) - 1)) | 1
+
+
+def _energy_Nmm(test: Measurement) -> float:
+    """Hum on both force and slip draws fifty small loops a second, whose areas would add up."""
+    span = test.stretches.test
+    return float(np.trapezoid(test.force.raw[span], smooth(test.whole.w_global_mm[span], _hum_window(test))))
 
 
 def _judge_peak(
@@ -133,7 +150,9 @@ def _ductility(
     if test.loss and test.loss.index <= test.stretches.peak:
         verdicts.explain(LOSS_REASONS[test.loss.flag], *YIELD_COLUMNS)
         return DuctilityValues(w_u_mm)
-    return ductility_values(envelope.rise, w_u_mm, inputs.d_mm, verdicts, is_cut=is_cut)
+    return ductility_values(
+        envelope.rise, w_u_mm, inputs.d_mm, verdicts, is_cut=is_cut, window=_hum_window(test)
+    )
 
 
 def _yield_points(
