@@ -14,6 +14,8 @@ from pipeline.errors import LogError
 _JUDGED_SAMPLES = 500
 _JUMP_STEPS = 8
 """Times the larger of the usual steps: a jump, which says nothing on the way that a gauge runs."""
+_FLICKER_STEPS = 2.5
+"""Of the converter: a gauge that stands may read one step to either side."""
 
 
 @dataclass(frozen=True)
@@ -81,9 +83,11 @@ def usable(gauges: list[Gauge], rise: slice) -> list[Gauge]:
         if not signalling:
             raise _no_signal(twins)
         travels = [float(np.ptp(gauge.values_mm[rise])) for gauge in signalling]
+        # In a direction without load, one twin may flicker by a converter's step while the other stands.
+        flicker_mm = max(1e-3, _FLICKER_STEPS * max(gauge.noise.step for gauge in signalling))
         for gauge, travel in zip(signalling, travels, strict=True):
             moves = travel > 12 * gauge.noise.total + 1e-3 * max(travels)
-            if moves or max(travels) <= max(20 * travel, 1e-3):
+            if moves or max(travels) <= max(20 * travel, flicker_mm):
                 kept.append(gauge)
     if not kept or not any(gauge.values_mm.any() for gauge in kept):
         raise _no_signal(gauges)

@@ -51,7 +51,8 @@ def stopped_while_rising(test: Measurement) -> bool:
     length = progress[end] - progress[start]
     # Within the slip's noise of the end, the machine may already stand.
     arrived = peak + (first_true(progress[peak : end + 1] >= progress[end] - 1.5 * band) or 0)
-    after_N = force_N[peak : max(peak, arrived - 1 - test.force.window // 2) + 1]
+    reach = max(test.force.window, test.slip.window) // 2
+    after_N = force_N[peak : max(peak, arrived - 1 - reach) + 1]
     teeth_from = start + (last_true(progress[start:peak] <= progress[peak] - _ONE_TOOTH * length) or 0)
     before_N = force_N[teeth_from : peak + 1]
     tooth_N = float((np.maximum.accumulate(before_N) - before_N).max())
@@ -62,7 +63,8 @@ def stopped_while_rising(test: Measurement) -> bool:
     gain_N = (
         value_arriving_at(test.force.raw, peak, test.force.window) - force_N[earlier : last_part + 1].max()
     )
-    return bool(gain_N > _LEAST_GAIN * test.f_max_N + 3 * test.force.smooth_noise)
+    # The earlier force is the highest of many samples, and so holds a part of the noise already.
+    return bool(gain_N > _LEAST_GAIN * test.f_max_N + 2 * test.force.smooth_noise)
 
 
 def _ends_at_its_top(test: Measurement, after_N: Array, share_after: float, tooth_N: float) -> bool:
@@ -122,13 +124,20 @@ def clipped_from(test: Measurement) -> int | None:
     # As much slip before the run as in it.
     before = last_true(slip_mm[:first] <= slip_mm[first] - moved_mm) or 0
     gained_N = test.f_max_N - np.quantile(force_N[before : first + 1], 0.05)
-    if len(force_N) >= FEW_SAMPLES and gained_N < _CLIPPED_STEPS * np.diff(np.unique(force_N)).min():
+    # A top with a kink is steep on one side only, and a clipped one on both.
+    after_N = force_N[first + length - 1 :]
+    after = first_true(slip_mm[first + length - 1 :] >= slip_mm[first] + 2 * moved_mm)
+    lost_N = np.inf if after is None else test.f_max_N - np.quantile(after_N[: after + 1], 0.05)
+    steep_N = _CLIPPED_STEPS * np.diff(np.unique(force_N)).min(initial=np.inf)
+    if len(force_N) >= FEW_SAMPLES and min(gained_N, lost_N) < steep_N:
         return None
     return test.stretches.start + int(firsts[0])
 
 
 def has_earlier_peak(rising_N: Array) -> bool:
     """On the envelope up to F_max."""
+    # Smoothing draws a fracture into the samples before it.
+    rising_N = rising_N[: (last_true(rising_N > limits.EARLIER_PEAK_SHARE * rising_N.max()) or 0) + 1]
     highest_N = np.maximum.accumulate(rising_N)
     failed = (highest_N > limits.EARLIER_PEAK_SHARE * highest_N[-1]) & (
         rising_N < limits.EARLIER_FALL * highest_N

@@ -8,7 +8,7 @@ from pipeline.arrays import Array, Indices
 from pipeline.curve.branches import Branch
 from pipeline.curve.measurement import Measurement
 from pipeline.curve.signal import at, crossing, value_arriving_at
-from pipeline.curve.stretches.loops import Loop
+from pipeline.curve.stretches.loops import RAMP_SAMPLES, Loop
 
 
 @dataclass(frozen=True)
@@ -53,5 +53,15 @@ def _gain_mm(test: Measurement, slip_mm: Array, loop: Loop) -> float:
     left_mm = value_arriving_at(slip_mm, loop.loading_end, averaged)
     if averaged > 2:
         return value_arriving_at(slip_mm, loop.reloading_end, averaged) - left_mm
+    left_mm += _short_of_top_mm(test, slip_mm, loop)
     back = crossing(test.force.smooth, loop.top_N, max(loop.reloading_end - 1, 0), loop.reloading_end)
     return at(slip_mm, loop.reloading_end if back is None else back) - left_mm
+
+
+def _short_of_top_mm(test: Measurement, slip_mm: Array, loop: Loop) -> float:
+    """Where samples are few, the ramp goes on for a part of a step after its last one."""
+    marks = [max(0, loop.loading_end - RAMP_SAMPLES), loop.loading_end]
+    (earlier_N, last_N), (earlier_mm, last_mm) = test.force.raw[marks], slip_mm[marks]
+    if not 0 < loop.top_N - last_N < last_N - earlier_N:
+        return 0.0
+    return float((loop.top_N - last_N) * (last_mm - earlier_mm) / (last_N - earlier_N))

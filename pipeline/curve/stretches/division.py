@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from pipeline.curve.clock import index_before
 from pipeline.curve.given import CurveInputs
 from pipeline.curve.noise import Trace
@@ -21,6 +23,10 @@ _STANDSTILL = 0.005
 _LATELY = 0.02
 """Of the time to the peak."""
 _RELAXED_SHARE = 0.01
+_STRAY_SHARE = 0.03
+"""Of the slip: what it may seem to gain in an unloading, where a stuck gauge upsets the correction."""
+_KEPT_PACE = 0.4
+"""Of the slip's pace just before: between creep and a machine that drives on, with room for hum."""
 
 
 def divide(
@@ -44,7 +50,12 @@ def _end(
     if fractured:
         stood = course.clock[last] - course.clock[end] > _STANDSTILL * course.rise_time and last - end > 3
         relaxed = course.force.smooth[end] - course.force.raw[last] > _RELAXED_SHARE * course.f_max_N
-        if stood and relaxed and not is_still_driven(course, end, last):
+        if (
+            stood
+            and relaxed
+            and not _keeps_pace(course, slip, end, last)
+            and not is_still_driven(course, end, last)
+        ):
             return end, False
         return last, True
     # A joint may break outside the gauges' reach, so that they stand or spring back.
@@ -52,11 +63,19 @@ def _end(
     return (falls[0].before, True) if falls else (end, False)
 
 
+def _keeps_pace(course: Course, slip: Trace, first: int, last: int) -> bool:
+    """A stiff joint may move on by less than hum could hide, as between its last saw tooth and its fracture."""
+    earlier = index_before(course.clock, first, course.clock[last] - course.clock[first])
+    before_mm, since_mm = np.diff(slip.smooth[[earlier, first, last]])
+    return bool(before_mm > 0 and since_mm > _KEPT_PACE * before_mm)
+
+
 def _stops_unseen(course: Course, slip: Trace, lost_at: int, top: int, last: int) -> bool:
     """Whether the machine stops at the top, with a gauge lost. Another that still moves tells best."""
     least_mm = 3 * still_band_mm(slip.noise, slip.smooth[top])
-    if slip.smooth[top : last + 1].max() - slip.smooth[top] > least_mm:
-        return False
+    gained_mm = slip.smooth[top : last + 1].max() - slip.smooth[top]
+    if gained_mm > least_mm:
+        return bool(gained_mm < _STRAY_SHARE * slip.smooth[top]) and stops_at(course, top, last)
     earlier = index_before(course.clock, top, _LATELY * course.rise_time)
     moved_until_then = earlier > lost_at and slip.smooth[top] - slip.smooth[earlier] > least_mm
     return bool(moved_until_then) or stops_at(course, top, last)

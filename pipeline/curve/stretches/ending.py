@@ -28,7 +28,7 @@ _PACE_SPAN = 1 / 15
 """Of the time to the peak: over which the machine's pace is measured."""
 _STANDING_PACE = 0.15
 """Of that pace: a joint creeps on more slowly than this when the machine stands."""
-_HUM_BAND_MM, _HUM_BAND_SHARE = 0.025, 0.015
+HUM_BAND_MM, _HUM_BAND_SHARE = 0.025, 0.015
 """Hum of 10 µm may hide within the first, unless that is more than this share of the gauge's travel."""
 
 _LEAST_RISE = 0.015
@@ -146,7 +146,7 @@ def last_loaded(course: Course, lead_mm: Array, last: int, *, cyclic: bool = Fal
 
 def still_band_mm(noise: Noise, travel_mm: float) -> float:
     """How far the smoothed reading of a gauge that stands may wander."""
-    return max(4 * noise.total + noise.step, min(_HUM_BAND_MM, _HUM_BAND_SHARE * abs(travel_mm)))
+    return max(4 * noise.total + noise.step, min(HUM_BAND_MM, _HUM_BAND_SHARE * abs(travel_mm)))
 
 
 def last_driven(course: Course, slip: Trace, top: int, last: int) -> int:
@@ -159,7 +159,7 @@ def last_driven(course: Course, slip: Trace, top: int, last: int) -> int:
     pace = float(np.clip(lately, since_start, 4 * since_start))
     if not pace > 0:
         return last
-    within_hum = slip_mm[top : last + 1].max() - slip_mm[top] < min(_HUM_BAND_MM, 5 * slip.noise.beat)
+    within_hum = slip_mm[top : last + 1].max() - slip_mm[top] < min(HUM_BAND_MM, 5 * slip.noise.beat)
     if within_hum and stops_at(course, top, last):
         return top
     advance_mm = slip_mm[top : last + 1] - _STANDING_PACE * pace * clock[top : last + 1]
@@ -200,8 +200,17 @@ def stops_at(course: Course, top: int, last: int) -> bool:
     """By the force alone: a peak is rounded, but relaxation and unloading set in at once."""
     force_N = course.force.smooth
     fallen = first_true(force_N[top : last + 1] < force_N[top] - 2 * _LEAST_RISE * course.f_max_N)
-    waited = course.clock[last if fallen is None else top + fallen] - course.clock[top]
-    return bool(waited < _PROMPT * course.rise_time) and not is_still_driven(course, top, last)
+    until = last if fallen is None else top + fallen
+    is_prompt = course.clock[until] - course.clock[top] < _PROMPT * course.rise_time
+    return bool(is_prompt or _dies_away(course, top, until)) and not is_still_driven(course, top, last)
+
+
+def _dies_away(course: Course, top: int, until: int) -> bool:
+    """Relaxation takes most of its loss early. Softening takes it evenly, or late."""
+    clock, force_N = course.clock, course.force.smooth
+    early = index_after(clock, top, (clock[until] - clock[top]) / 3)
+    lost_early_N, lost_N = force_N[top] - force_N[[early, until]]
+    return bool(lost_N > _LEAST_RISE * course.f_max_N and lost_early_N > lost_N / 2)
 
 
 def _softens_on(course: Course, first: int, last: int, noise_N: float) -> bool:

@@ -23,6 +23,8 @@ _STILL_MM = 0.004
 """Within a moment, hum moves a reading by less."""
 _ABRUPT = 3
 """Times the movement that follows: that is a hand or a taring, and no play."""
+_LATEST = 0.25
+"""Of a stride: its end, in which steady play takes as large a part of the way."""
 
 
 def idle_end(clock: Array, force: Trace, gauges: list[Gauge], first: int, peak: int) -> int:
@@ -65,7 +67,10 @@ def _before_play(clock: Array, gauges: list[Gauge], first: int, start: int, stri
         now_mm = ways_mm(earlier, start)
         moves = np.abs(now_mm) > noises_mm
         is_abrupt = (np.abs(now_mm) > _ABRUPT * (np.abs(later_mm) + noises_mm)) | (now_mm * later_mm < 0)
-        if not moves.any() or (moves & is_abrupt).any():
+        # Play is taken up until the force rises. A hand lets go before that.
+        latest_mm = ways_mm(min(start - 1, index_before(clock, start, _LATEST * stride)), start)
+        is_over = _ABRUPT * (np.abs(latest_mm) + noises_mm) < _LATEST * np.abs(now_mm)
+        if not moves.any() or (moves & (is_abrupt | is_over)).any():
             break
         start, later_mm = earlier, now_mm
     return start

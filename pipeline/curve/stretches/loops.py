@@ -7,6 +7,7 @@ import numpy as np
 from pipeline.arrays import Array, first_true, last_true
 from pipeline.curve.limits import RECOVERY_SHARE, UNLOADING_SHARE
 from pipeline.curve.noise import Trace
+from pipeline.curve.stretches.ending import HUM_BAND_MM
 from pipeline.curve.stretches.holds import find_hold
 
 _LEAST_FALL = 0.03
@@ -17,6 +18,8 @@ _LOCKED_SHARE = 0.15
 """Of the slip that the same force took on the way up: what a locked joint may still creep on by."""
 _LOCKED_PACE = 0.1
 """Of the time that the same force took on the way up: the least that an unloading without slip takes."""
+_MACHINE_PACE = 0.5
+"""Of that time: no crack takes as long."""
 
 _LOOP_RANGE = (0.2, 0.65)
 """Of F_max: 0.4 F_est, with an estimate that may be far off."""
@@ -27,6 +30,11 @@ _SEATING_TOP = 0.17
 """Of F_est: 15 %, and its overshoot."""
 _SEATING_BOTTOM = 0.12
 """Of its top. A seating cycle goes back to nothing, and a loop to a quarter."""
+
+RAMP_SAMPLES = 4
+"""Those just below the loop's top, which tell how the slip grows with the force there."""
+_HARMLESS_CREEP = 0.01
+"""Of the slip at the top."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +66,7 @@ def find_loops(clock: Array, force: Trace, slip: Trace, start: int, last: int) -
     loops = []
     for dip, limit in zip(dips, limits, strict=False):
         if _is_unloading(clock, force, slip, dip):
-            loops.append(_corners(clock, force, negated, dip, limit))
+            loops.append(_corners(clock, force, negated, slip, dip, limit))
     return loops
 
 
@@ -129,7 +137,11 @@ def _is_unloading(clock: Array, force: Trace, slip: Trace, dip: _Dip) -> bool:
     early, late = _on_fall(values, dip, 0.7), _on_fall(values, dip, 0.1)
     raw_fall = force.raw[max(dip.top, early - force.window - 1) : late + force.window + 1]
     height_N = values[dip.top] - values[dip.bottom]
-    if late - early < 1 or -np.diff(raw_fall).min() > _SUDDEN_SHARE * height_N + 5 * force.noise.fast:
+    # Smoothing spreads a crack over its window, and fast sampling over several samples.
+    if (
+        late - early < max(1, force.window - 1)
+        or -np.diff(raw_fall).min() > _SUDDEN_SHARE * height_N + 5 * force.noise.fast
+    ):
         return False
     middle = (early + late + 1) // 2
     back_mm = slip.raw[early:middle].mean() - slip.raw[middle : late + 1].mean()
@@ -142,10 +154,13 @@ def _is_unloading(clock: Array, force: Trace, slip: Trace, dip: _Dip) -> bool:
     if back_mm > noise_mm and (takes_time or back_mm > 3 * slip.noise.total):
         return bool(clock[late] - clock[early] >= _LOCKED_PACE**2 * (clock[high] - clock[low]))
     allowed_mm = _LOCKED_SHARE * (slip.smooth[high] - slip.smooth[low]) / 2 + 3 * slip.noise.beat + noise_mm
+    if clock[late] - clock[early] >= _MACHINE_PACE * (clock[high] - clock[low]):
+        # A beat as long as the unloading itself does not show as noise.
+        allowed_mm = max(allowed_mm, HUM_BAND_MM)
     return bool(late - early >= 3 and takes_time and -back_mm < allowed_mm)
 
 
-def _corners(clock: Array, force: Trace, negated: Trace, dip: _Dip, limit: int) -> Loop:
+def _corners(clock: Array, force: Trace, negated: Trace, slip: Trace, dip: _Dip, limit: int) -> Loop:
     values = force.smooth
     halfway = _on_fall(values, dip, 0.5)
     low_N, high_N = values[dip.bottom], values[dip.top]
@@ -155,4 +170,17 @@ def _corners(clock: Array, force: Trace, negated: Trace, dip: _Dip, limit: int) 
     back = first_true(reloading_N >= upper.level_N - 1e-9 * abs(upper.level_N))
     if back is None:
         back = int(reloading_N.argmax())
-    return Loop(upper.first, upper.last, lower.first, lower.last, lower.last + back, float(upper.level_N))
+    loading_end = upper.first - 1 if _has_crept(force, slip, dip.start, upper.first) else upper.first
+    return Loop(loading_end, upper.last, lower.first, lower.last, lower.last + back, float(upper.level_N))
+
+
+def _has_crept(force: Trace, slip: Trace, start: int, arrived: int) -> bool:
+    """Where samples are seconds apart, the first at the top may lie well within the hold."""
+    marks = [arrived - 1 - RAMP_SAMPLES, arrived - 1, arrived]
+    if marks[0] < start:
+        return False
+    (ramp_N, step_N), (ramp_mm, step_mm) = np.diff(force.raw[marks]), np.diff(slip.raw[marks])
+    if not 0 <= step_N < ramp_N / RAMP_SAMPLES or ramp_mm <= 0:
+        return False
+    crept_mm = step_mm - step_N * ramp_mm / ramp_N
+    return bool(crept_mm > _HARMLESS_CREEP * slip.raw[arrived] + 3 * slip.noise.fast + slip.noise.step)
