@@ -346,7 +346,16 @@ def test_a_program_that_calls_the_flow_gets_the_outcome_of_a_failed_run(served, 
     assert [run["state_type"] for run in runs] == ["FAILED", "FAILED"]
 
 
+@pytest.fixture
+def as_in_a_terminal():
+    """Under nohup a run would inherit that SIGHUP is ignored, and rightly go on."""
+    before = signal.signal(signal.SIGHUP, signal.SIG_DFL)
+    yield
+    signal.signal(signal.SIGHUP, before)
+
+
 @needs_posix
+@pytest.mark.usefixtures("as_in_a_terminal")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGHUP"])
 def test_ctrl_c_or_closing_the_terminal_ends_a_run_on_the_users_server(served, tmp_path, monkeypatch, name):
     lab = make_lab(tmp_path / name, {"slow.txt": simple_log()})
