@@ -1,6 +1,7 @@
 """Sharing logs or drawings out among a few tasks for each worker."""
 
 import contextlib
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from flows.runtime.parcels import Batch, Workplace
+from flows.runtime.preloading import import_quickly
 from flows.runtime.progress import report_progress
 from flows.runtime.steering import LOOK_EVERY_S, CancelRequested, Steering
 from flows.runtime.terminal import printable
@@ -39,6 +41,21 @@ def drawing_place(folder: Path, drawings: int) -> Workplace:
     return Workplace(folder, program_version(), drawings > HEAVY_DRAWINGS)
 
 
+def even_batches(items: Sequence[Any], at_most: int) -> list[list[Any]]:
+    count = min(at_most, len(items))
+    return [list(items[number::count]) for number in range(count)]
+
+
+def shrinking_batches(items: Sequence[Any], at_most: int) -> list[list[Any]]:
+    """The last are the smallest, so that no worker idles long while another ends its own."""
+    count = min(at_most, len(items))
+    batches: list[list[Any]] = [[] for _ in range(count)]
+    turns = [number for length in range(count, 0, -1) for number in range(length)]
+    for item, number in zip(items, itertools.cycle(turns)):
+        batches[number].append(item)
+    return batches
+
+
 @dataclass(frozen=True)
 class Batches:
     """Runs one campaign's batches."""
@@ -48,14 +65,25 @@ class Batches:
     steering: Steering
 
     def run(
-        self, task: Any, step: str, items: Sequence[Any], place: Workplace, *, after: Any
+        self,
+        task: Any,
+        step: str,
+        items: Sequence[Any],
+        place: Workplace,
+        *,
+        after: Any,
+        preload: Sequence[str] = (),
     ) -> list[PrefectFuture]:
-        """Returns once every batch is done, and raises if one failed. They follow from the result `after`."""
-        count = max(2, self.jobs)
+        """Returns once every batch is done, and raises if one failed. They follow from the result `after`.
+
+        The modules in `preload` are imported while workers do the first batches.
+        """
+        workers = max(2, self.jobs)
         if place.in_worker_process:
-            count *= _BATCHES_PER_WORKER
-        count = min(count, len(items))
-        waiting = [list(items[index::count]) for index in range(count)]
+            waiting = shrinking_batches(items, workers * _BATCHES_PER_WORKER)
+        else:
+            waiting = even_batches(items, workers)
+        count = len(waiting)
         futures: list[PrefectFuture] = []
         running: dict[PrefectFuture, int] = {}
         ended: SimpleQueue[PrefectFuture] = SimpleQueue()
@@ -76,6 +104,8 @@ class Batches:
                     future = ended.get(timeout=LOOK_EVERY_S)
                     done += running.pop(future)
                     future.result()
+                if place.in_worker_process:
+                    import_quickly(preload)
         except (CancelRequested, Pause):
             stop_workers()
             raise

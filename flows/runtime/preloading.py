@@ -1,15 +1,24 @@
-"""Importing the heavy libraries while Prefect's server starts on another core."""
+"""Importing the heavy libraries while this process would only wait."""
 
 import gc
 import importlib
+import sys
 from collections.abc import Sequence
 
 FOR_LOGS = ("pipeline.evaluation.stored_outcomes",)
-FOR_THE_FLOW = ("flows.evaluate", "statsmodels.regression.linear_model")
-FOR_THE_REPORT = ("pipeline.report.site",)
+FOR_THE_FLOW = ("flows.evaluate",)
+_FOR_THE_MODELS = ("statsmodels.regression.linear_model",)
+_FOR_THE_REPORT = ("pipeline.report.site",)
+
+
+def after_the_logs(*, report: bool) -> tuple[str, ...]:
+    """The modules that only the later steps need."""
+    return _FOR_THE_MODELS + _FOR_THE_REPORT if report else _FOR_THE_MODELS
 
 
 def import_quickly(modules: Sequence[str]) -> None:
+    if all(module in sys.modules for module in modules):
+        return
     # Collecting garbage while thousands of classes are made would cost a tenth of the start.
     gc.disable()
     try:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from flows.runtime.interruption import on_interrupt
 from flows.runtime.options import RunOptions
 from flows.runtime.prefect_internals import send_pending_events
-from flows.runtime.preloading import FOR_LOGS, FOR_THE_FLOW, FOR_THE_REPORT, import_quickly
+from flows.runtime.preloading import FOR_LOGS, FOR_THE_FLOW, after_the_logs, import_quickly
 from flows.runtime.progress import report_progress
 from flows.runtime.server import OwnServer, any_free_port, configure_prefect, users_server
 from flows.runtime.state_folder import run_home
@@ -38,7 +38,10 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
             server = OwnServer(run_home(options.lab), any_free_port(), embedded=True)
             cleanup.enter_context(server.running())
         cleanup.enter_context(worker_pool(options.jobs))
-        import_quickly(FOR_THE_FLOW + FOR_THE_REPORT if options.report else FOR_THE_FLOW)
+        is_heavy = dask_address is None and options.expects_heavy_work()
+        import_quickly(FOR_THE_FLOW)
+        if not is_heavy:
+            import_quickly(after_the_logs(report=options.report))
         if server:
             options.hash_ahead()
             server.await_ready()
@@ -46,7 +49,7 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
         else:
             _check_reachable(url)
             cleanup.enter_context(_leaving_no_run_open(options))
-        if dask_address is None and options.expects_heavy_work():
+        if is_heavy:
             # Until now the imports took both of two cores, and the flow's start leaves one free.
             start_workers(FOR_LOGS)
         return _run_flow(options, dask_address)
