@@ -13,7 +13,7 @@ from prefect.futures import PrefectFuture
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from flows.runtime.parcels import Batch, Workplace
-from flows.runtime.preloading import import_quickly
+from flows.runtime.preloading import import_all
 from flows.runtime.progress import report_progress
 from flows.runtime.steering import LOOK_EVERY_S, CancelRequested, Steering
 from flows.runtime.terminal import printable
@@ -105,7 +105,7 @@ class Batches:
                     done += running.pop(future)
                     future.result()
                 if place.in_worker_process:
-                    import_quickly(preload)
+                    import_all(preload)
         except (CancelRequested, Pause):
             stop_workers()
             raise

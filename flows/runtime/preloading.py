@@ -2,7 +2,6 @@
 
 import gc
 import importlib
-import sys
 from collections.abc import Sequence
 
 FOR_LOGS = ("pipeline.evaluation.stored_outcomes",)
@@ -16,14 +15,17 @@ def after_the_logs(*, report: bool) -> tuple[str, ...]:
     return _FOR_THE_MODELS + _FOR_THE_REPORT if report else _FOR_THE_MODELS
 
 
+def import_all(modules: Sequence[str]) -> None:
+    for module in modules:
+        importlib.import_module(module)
+
+
 def import_quickly(modules: Sequence[str]) -> None:
-    if all(module in sys.modules for module in modules):
-        return
+    """Only for a process's start: whatever is alive now is never collected as garbage."""
     # Collecting garbage while thousands of classes are made would cost a tenth of the start.
     gc.disable()
     try:
-        for module in modules:
-            importlib.import_module(module)
+        import_all(modules)
     finally:
         gc.freeze()
         gc.enable()
