@@ -9,7 +9,7 @@ from flows.runtime.options import RunOptions
 from flows.runtime.outcome import Outcome as Outcome
 from flows.runtime.outcome import flow_with_outcome, last_state, noting_trouble
 from flows.runtime.parcels import Parcel
-from flows.runtime.preloading import after_the_logs
+from flows.runtime.preloading import FOR_THE_REPORT
 from flows.runtime.progress import report_progress
 from flows.runtime.run_log import log_campaign, log_failures, publish_summary
 from flows.runtime.steering import CancelRequested, Steering
@@ -68,7 +68,7 @@ def _evaluate(options: RunOptions, read: Parcel[CampaignLogs], batches: Batches)
     name, place = printable(logs.name), logs_place(logs)
     connection_logs = [setup for setup in logs.outdated if setup.fastener is None]
     fastener_logs = [setup for setup in logs.outdated if setup.fastener is not None]
-    later = after_the_logs(report=options.report)
+    later = FOR_THE_REPORT if options.report else ()
 
     connections = batches.run(tasks.evaluate_logs, "logs", connection_logs, place, after=read, preload=later)
     fasteners = batches.run(tasks.evaluate_fastener_tests, "fastener tests", fastener_logs, place, after=read)

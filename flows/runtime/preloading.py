@@ -6,13 +6,8 @@ from collections.abc import Sequence
 
 FOR_LOGS = ("pipeline.evaluation.stored_outcomes",)
 FOR_THE_FLOW = ("flows.evaluate",)
-_FOR_THE_MODELS = ("statsmodels.regression.linear_model",)
-_FOR_THE_REPORT = ("pipeline.report.site",)
-
-
-def after_the_logs(*, report: bool) -> tuple[str, ...]:
-    """The modules that only the later steps need."""
-    return _FOR_THE_MODELS + _FOR_THE_REPORT if report else _FOR_THE_MODELS
+FOR_THE_REPORT = ("pipeline.report.site",)
+FOR_ANGLE_FITS = ("statsmodels.regression.linear_model",)
 
 
 def import_all(modules: Sequence[str]) -> None:

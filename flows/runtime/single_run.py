@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from flows.runtime.interruption import on_interrupt
 from flows.runtime.options import RunOptions
 from flows.runtime.prefect_internals import send_pending_events
-from flows.runtime.preloading import FOR_LOGS, FOR_THE_FLOW, after_the_logs, import_quickly
+from flows.runtime.preloading import FOR_LOGS, FOR_THE_FLOW, FOR_THE_REPORT, import_quickly
 from flows.runtime.progress import report_progress
 from flows.runtime.server import OwnServer, any_free_port, configure_prefect, users_server
 from flows.runtime.state_folder import run_home
@@ -40,8 +40,8 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
         cleanup.enter_context(worker_pool(options.jobs))
         is_heavy = dask_address is None and options.expects_heavy_work()
         import_quickly(FOR_THE_FLOW)
-        if not is_heavy:
-            import_quickly(after_the_logs(report=options.report))
+        if options.report and not is_heavy:
+            import_quickly(FOR_THE_REPORT)
         if server:
             options.hash_ahead()
             server.await_ready()

@@ -14,7 +14,7 @@ import httpx
 from flows.runtime.interruption import halt_if_interrupted
 from flows.runtime.locking import run_lock, serve_lock
 from flows.runtime.options import RunOptions
-from flows.runtime.preloading import FOR_THE_FLOW, after_the_logs, import_quickly
+from flows.runtime.preloading import FOR_ANGLE_FITS, FOR_THE_FLOW, FOR_THE_REPORT, import_quickly
 from flows.runtime.progress import PAUSED, Progress, listening_to_progress
 from flows.runtime.server import OwnServer, configure_prefect, port_is_free, users_server
 from flows.runtime.state_folder import serve_home
@@ -97,7 +97,7 @@ class Service:
         self._update(prefect_url=url.rstrip("/").removesuffix("/api"))
         self._watcher.look(time.monotonic())
         self._schedule = nightly.prefect_schedule(self._cron, self._zone)
-        import_quickly(FOR_THE_FLOW + after_the_logs(report=True))
+        import_quickly(FOR_THE_FLOW + FOR_THE_REPORT + FOR_ANGLE_FITS)
         when_locked()
         if self._server:
             self._server.await_ready()

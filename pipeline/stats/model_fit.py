@@ -8,7 +8,7 @@ import pandas as pd
 from pipeline.arrays import Array
 from pipeline.inputs import as_text
 from pipeline.stats.predictions import Prediction
-from pipeline.stats.regression import fit_line
+from pipeline.stats.regression import fit_trend
 from pipeline.stats.setups import setups
 
 GROUP_COLUMNS = ("epsilon_deg", "gamma_deg", "l_e_mm")
@@ -79,7 +79,7 @@ def _fit(quantity: str, model: str, group: str, observed: Array, predicted: Arra
     fit = ModelFit(
         quantity, model, group, n, b, v_delta, mean_ratio, n_below, n_below / n, rms_log(observed, predicted)
     )
-    line = fit_line(predicted, observed)
+    line = fit_trend(predicted, observed)
     if line is None:
         return fit
     low, high = line.slope_interval

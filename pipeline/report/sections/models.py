@@ -26,7 +26,7 @@ from pipeline.report.source import Source
 from pipeline.report.text import MISSING, column_named, fixed, group_label
 from pipeline.results.parquet import records
 from pipeline.stats.ranking import Contest, Entry
-from pipeline.stats.regression import fit_line
+from pipeline.stats.regression import fit_trend
 
 RANKING_EXPLAINED = (
     "Each model is judged by the tests in its own range. Models of the mean are ranked by their error, the root "
@@ -117,7 +117,7 @@ def panel(entry: Entry) -> Panel:
 def _regression(pairs: list[list[float]]) -> tuple[float, float] | None:
     """None where the tests do not clearly rise with the model, since such a line would be chance."""
     predicted, observed = np.transpose(pairs)
-    line = fit_line(predicted, observed)
+    line = fit_trend(predicted, observed)
     if line is None or line.slope_interval[0] <= 0:
         return None
     return float(line.slope), float(line.intercept)
