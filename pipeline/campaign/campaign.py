@@ -7,6 +7,7 @@ from pipeline.arrays import Row
 from pipeline.campaign.corrections import Corrections, corrections_of, read_corrections_file
 from pipeline.campaign.discovery import SETTINGS_NAME, CampaignFolder, is_workbook_name, why_not_a_log
 from pipeline.campaign.ids import lookup_key, parse_id, plain
+from pipeline.campaign.log_file import LogFile
 from pipeline.campaign.matching import LogNames, Matches, match_rows
 from pipeline.campaign.series_names import in_specimen_folders, one_spelling
 from pipeline.campaign.settings_file import for_series, read_settings
@@ -43,18 +44,6 @@ _MISNAMED = {
     "specimens.xls": _TABLE_NAMES,
     "specimens.ods": _TABLE_NAMES,
 }
-
-
-@dataclass(frozen=True)
-class LogFile:
-    path: str
-    id: str
-    fastener: str | None = None
-    """The fastener that it tests; None for a connection test."""
-
-    def specimen_id(self, part: str) -> str:
-        """Of the test in it, or of one of several."""
-        return f"{self.id}/{part}" if part else self.id
 
 
 @dataclass(frozen=True)

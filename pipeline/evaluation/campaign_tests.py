@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 
 from pipeline.arrays import Row
-from pipeline.campaign.campaign import LogFile, Specimen
+from pipeline.campaign.campaign import Specimen
 from pipeline.campaign.discovery import OTHER_ENDING, SETTINGS_NAME
 from pipeline.campaign.ids import natural_order, plain
+from pipeline.campaign.log_file import LogFile
 from pipeline.campaign.specimen_inputs import ContradictionError, set_aside
 from pipeline.campaign.stray_files import stray_notices
 from pipeline.campaign.table_rows import InputTable, TableRow

@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.arrays import Row
-from pipeline.campaign.campaign import Campaign, LogFile, load_campaign, log_on_request
+from pipeline.campaign.campaign import Campaign, load_campaign, log_on_request
 from pipeline.campaign.discovery import campaign_of
+from pipeline.campaign.log_file import LogFile
 from pipeline.errors import LogError, SettingsError
 from pipeline.evaluation.corrections_record import LoggedTest, record_alone
 from pipeline.evaluation.log_setup import LogSetup

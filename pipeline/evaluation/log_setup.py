@@ -2,14 +2,19 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from pipeline.campaign.campaign import Campaign, LogFile, Specimen
 from pipeline.campaign.ids import plain
+from pipeline.campaign.log_file import LogFile
 from pipeline.curve.given import CurveInputs
 from pipeline.files import digest
 from pipeline.results.hashes import KnownHash
 from pipeline.settings import Channels, CurveRules, Fastener, Rig
 from pipeline.version import program_version
+
+if TYPE_CHECKING:
+    # A worker is handed its setups, and need not load what reads a campaign.
+    from pipeline.campaign.campaign import Campaign, Specimen
 
 
 @dataclass(frozen=True)
@@ -19,7 +24,7 @@ class SpecimenSetup:
     rules: CurveRules
 
     @classmethod
-    def of(cls, specimen: Specimen) -> "SpecimenSetup":
+    def of(cls, specimen: "Specimen") -> "SpecimenSetup":
         names = [field.name for field in fields(CurveInputs) if field.name in specimen.inputs]
         inputs = CurveInputs(**{name: specimen.inputs[name] for name in names})
         return cls(inputs, specimen.settings.rig, specimen.settings.evaluation.curve_rules())
@@ -38,7 +43,7 @@ class LogSetup:
     """It spares hashing the file a second time."""
 
     @classmethod
-    def of(cls, campaign: Campaign, log: LogFile) -> "LogSetup":
+    def of(cls, campaign: "Campaign", log: LogFile) -> "LogSetup":
         file, settings = campaign.folder.path / log.path, campaign.settings
         if log.fastener is not None:
             fastener = campaign.fasteners[log.fastener]

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pipeline.arrays import Row
-from pipeline.campaign.campaign import Campaign, LogFile, load_campaign
+from pipeline.campaign.campaign import Campaign, load_campaign
 from pipeline.campaign.discovery import is_workbook_name
 from pipeline.campaign.ids import lookup_key, same_specimen
+from pipeline.campaign.log_file import LogFile
 from pipeline.campaign.table_rows import TableRow
 from pipeline.errors import ResultsError, SettingsError
 from pipeline.evaluation.fingerprint import HashedFolder

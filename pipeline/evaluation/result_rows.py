@@ -13,13 +13,13 @@ from pipeline.results.schema import columns_of
 from pipeline.version import program_version
 
 _MEASURED = {column.name for column in OWN_RESULTS}
+_OURS = {name.casefold() for name in columns_of("specimens")}
 
 
 def own_columns(campaign: Campaign) -> dict[str, str]:
     """The user's own columns, and their names in the results, where ours have precedence."""
-    ours = {name.casefold() for name in columns_of("specimens")}
     return {
-        name: f"table_{name}" if name.casefold() in ours else name for name in campaign.table.extra_columns
+        name: f"table_{name}" if name.casefold() in _OURS else name for name in campaign.table.extra_columns
     }
 
 

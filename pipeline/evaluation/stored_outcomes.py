@@ -7,7 +7,7 @@ from pathlib import Path
 import pyarrow as pa
 from pydantic import TypeAdapter, ValidationError
 
-from pipeline.campaign.campaign import LogFile
+from pipeline.campaign.log_file import LogFile
 from pipeline.errors import LogError
 from pipeline.evaluation.log_setup import LogSetup
 from pipeline.evaluation.one_log import evaluate_connection_log, evaluate_fastener_log

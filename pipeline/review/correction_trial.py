@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pipeline.arrays import Row
-from pipeline.campaign.campaign import Campaign, LogFile
+from pipeline.campaign.campaign import Campaign
 from pipeline.campaign.corrections import FIELDS, Correction, Corrections, checked_value
 from pipeline.campaign.corrections_editing import append_corrections, revision
+from pipeline.campaign.log_file import LogFile
 from pipeline.curve.recording import gauges_named
 from pipeline.curve.results import Unloading
 from pipeline.errors import EditError, LogError

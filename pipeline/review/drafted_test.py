@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields, replace
 import pyarrow as pa
 
 from pipeline.arrays import Row
-from pipeline.campaign.campaign import Campaign, LogFile
+from pipeline.campaign.campaign import Campaign
+from pipeline.campaign.log_file import LogFile
 from pipeline.errors import LogError
 from pipeline.evaluation.corrections_record import needs_its_corrections
 from pipeline.evaluation.log_setup import LogSetup

@@ -6,8 +6,9 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from pipeline.arrays import Array
-from pipeline.campaign.campaign import Campaign, LogFile
+from pipeline.campaign.campaign import Campaign
 from pipeline.campaign.ids import plain
+from pipeline.campaign.log_file import LogFile
 from pipeline.campaign.settings_editing import settings_content
 from pipeline.curve.thinning import thin
 from pipeline.errors import LogError

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import tomlkit
 
-from pipeline.campaign.campaign import Campaign, LogFile
+from pipeline.campaign.campaign import Campaign
 from pipeline.campaign.discovery import SETTINGS_NAME
+from pipeline.campaign.log_file import LogFile
 from pipeline.campaign.settings_editing import SettingsChange, changed_text, save_settings, settings_content
 from pipeline.campaign.settings_file import for_series, parse_settings
 from pipeline.errors import EditError, LoadslipError, LogError, SettingsError

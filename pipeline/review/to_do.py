@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from urllib.parse import quote
 
 from pipeline.arrays import Row
-from pipeline.campaign.campaign import Campaign, LogFile, load_campaign
+from pipeline.campaign.campaign import Campaign, load_campaign
 from pipeline.campaign.discovery import find_campaigns
+from pipeline.campaign.log_file import LogFile
 from pipeline.errors import SettingsError
 from pipeline.evaluation.stored_outcomes import read_outcome
 from pipeline.flags import needing_attention

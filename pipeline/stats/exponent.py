@@ -17,9 +17,12 @@ from pipeline.stats.setups import setups
 POOLED, BY_EPSILON = "interaction_exponent", "interaction_exponent_by_epsilon"
 _APART = ["d_mm", "wood_type", "product", "fastener"]
 """Fitted apart, like l_e and end grain."""
+_TEST_COLUMNS = ["specimen_id", "gamma_deg", "r_ax_N", "r_lat_N", "r_ax_source", "r_ax_series"]
 LEAST_EXPONENT, GREATEST_EXPONENT = 0.3, 20
 _GRID = np.geomspace(LEAST_EXPONENT, GREATEST_EXPONENT, 1201)
 _RESAMPLES = 2000
+_BLOCKS = 20
+"""Of resamples, so that their sums over the grid stay in the processor's cache."""
 _SEED = 26891
 _MIN_TESTS = 3
 
@@ -30,7 +33,8 @@ def fit_exponent(f_N: Array, gamma_deg: Array, r_ax_N: Array, r_lat_N: Array) ->
     The tests are resampled, with R_ax and R_lat held fixed. A value beyond the grid is None.
     """
     squares = np.log(f_N / interaction(gamma_deg, r_ax_N, r_lat_N, _GRID[:, None])) ** 2
-    best = _least(_resampled_counts(len(f_N)) @ squares.T)
+    blocks = np.array_split(_resampled_counts(len(f_N)), _BLOCKS)
+    best = np.concatenate([_least(counts @ squares.T) for counts in blocks])
     found = (best[0], *np.percentile(best[1:], [2.5, 97.5]))
     return tuple(round(float(value), 6) if _GRID[1] < value < _GRID[-2] else None for value in found)
 
@@ -57,14 +61,15 @@ class ExponentGroup:
     name: str
     """Its `group` in `fits`."""
     tests: pd.DataFrame
-    """With `f_N`, the capacity of one screw."""
+    """Their angles and references, and `f_N`, the capacity of one screw."""
 
 
 def exponent_groups(specimens: pd.DataFrame) -> list[ExponentGroup]:
     """The pooled groups, side grain first, and then those of each ε. Each has at least three tests."""
     complete = specimens[["r_ax_N", "r_lat_N", "l_e_mm", "epsilon_deg"]].notna().all(axis=1)
     counted = complete & (specimens.gamma_deg < 90) & is_used(specimens, "f_15_N")
-    tests = specimens.assign(f_N=specimens.f_15_N / count_of(specimens, "n_fasteners"))[counted]
+    f_N = specimens.f_15_N / count_of(specimens, "n_fasteners")
+    tests = specimens[_TEST_COLUMNS].assign(f_N=f_N)[counted]
     setup = setups(specimens)[counted]
     setup = setup.assign(end_grain=setup.epsilon_deg == 0, fastener=setup.fastener.fillna("unnamed"))
     pooled, by_epsilon = [], []

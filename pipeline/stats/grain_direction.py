@@ -29,10 +29,13 @@ def both_ways(specimens: pd.DataFrame, quantity: str) -> list[BothWays]:
     counted = is_used(specimens, quantity) & ~is_cyclic(specimens) & specimens.grain_direction.notna()
     found = []
     needed = specimens.loc[counted, ["series", "gamma_deg", "grain_direction", quantity]]
-    for name, tests in needed.groupby("series", sort=False):
-        values, is_with = tests[quantity].to_numpy(dtype=float), (tests.grain_direction == "with").to_numpy()
-        if min(is_with.sum(), (~is_with).sum()) >= _MIN_EACH_WAY:
-            found.append(BothWays(str(name), tests.gamma_deg.median(), values[is_with], values[~is_with]))
+    values, is_with = needed[quantity].to_numpy(dtype=float), (needed.grain_direction == "with").to_numpy()
+    by_series = needed.groupby("series", sort=False)
+    for name, gamma_deg in by_series.gamma_deg.median().items():
+        members = by_series.indices[name]
+        along, against = values[members[is_with[members]]], values[members[~is_with[members]]]
+        if min(len(along), len(against)) >= _MIN_EACH_WAY:
+            found.append(BothWays(str(name), gamma_deg, along, against))
     return found
 
 

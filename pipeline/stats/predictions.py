@@ -44,8 +44,11 @@ def predict(specimens: pd.DataFrame, models: Iterable[Model]) -> tuple[list[Pred
     missing: list[MissingInputs] = []
     # A copy holds like columns in one block, from which rows are taken far more quickly.
     specimens, cyclic = specimens.copy(), is_cyclic(specimens)
+    meeting: dict[Condition, Mask] = {}
     for model in models:
-        applies = _meets(specimens, model.applies)
+        if model.applies not in meeting:
+            meeting[model.applies] = _meets(specimens, model.applies)
+        applies = meeting[model.applies]
         if not model.for_cyclic_tests:
             applies = applies & ~cyclic
         if not applies.any():

@@ -13,6 +13,7 @@ from pytest import approx
 
 from pipeline import ResultsError, load_results
 from pipeline.lab import Lab
+from pipeline.results.parquet import to_table
 from pipeline.results.schema import TABLES
 from tests.support import ROOT, assert_same_results, evaluate, fail, make_lab, simple_log, write
 
@@ -122,3 +123,8 @@ def test_a_lab_of_format_1_opens_and_is_evaluated_again(tmp_path):
     for table in TABLES:
         assert set(getattr(stored, table).columns) <= set(getattr(again, table).columns)
     assert again.specimens.f_max_N.tolist() == stored.specimens.f_max_N.tolist()
+
+
+def test_a_name_that_is_not_unicode_is_stored_beside_the_others():
+    files = to_table("files", [{"path": "Prüfung.txt"}, {"path": "\udcff.txt"}, {}])
+    assert files["path"].to_pylist() == ["Prüfung.txt", "?.txt", None]
