@@ -49,6 +49,9 @@ def main() -> None:
     # With glibc, the workers would else hand each log's arrays back to the system and fetch them anew.
     for name in ("MALLOC_TOP_PAD_", "MALLOC_MMAP_THRESHOLD_"):
         os.environ.setdefault(name, str(_KEPT_HEAP_BYTES))
+    if sys.platform == "linux":
+        # So would Arrow's own allocator.
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A Windows code page cannot print every name.

@@ -1,5 +1,6 @@
 """How a run ended: an Outcome for the program that called the flow, and a state for Prefect."""
 
+import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -40,6 +41,13 @@ class _FlowWithOutcome(Flow):
             return super().__call__(*arguments, **options)
         except RunNotCompleted as ending:
             return ending.outcome
+
+    def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """Plain values need no encoder, and Prefect loads all of FastAPI for its own."""
+        try:
+            return json.loads(json.dumps(parameters))
+        except (TypeError, ValueError):
+            return super().serialize_parameters(parameters)
 
     def with_options(self, **options: Any) -> Flow:
         flow = super().with_options(**options)

@@ -142,6 +142,8 @@ class OwnServer:
             # Memoizing imports prefect-dask and so NumPy, which hangs on Windows while the standard input is read.
             "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
             "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "15",
+            # A library of the server would else add type checks to all its functions at every start.
+            "PY_KEY_VALUE_DISABLE_BEARTYPE": "true",
         }
 
     @property
