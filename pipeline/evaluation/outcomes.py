@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from pydantic import ConfigDict, with_config
+
 from pipeline.curve.results import CurveResult
 from pipeline.errors import Cause
 from pipeline.fastener.evaluate import FastenerValues
@@ -45,6 +47,7 @@ class FastenerTest:
     """Thinned for drawing, by column of `fastener_curves`."""
 
 
+@with_config(ConfigDict(extra="forbid", ser_json_inf_nan="constants"))
 @dataclass(frozen=True)
 class LogOutcome:
     key: str | None = None

@@ -12,7 +12,7 @@ from pipeline.errors import LogError
 from pipeline.evaluation.log_setup import LogSetup
 from pipeline.evaluation.one_log import evaluate_connection_log, evaluate_fastener_log
 from pipeline.evaluation.outcomes import CurveFile, LogOutcome
-from pipeline.files import json_bytes, read_json, safe_name, sha256, write_atomically
+from pipeline.files import retrying, safe_name, sha256, write_atomically
 from pipeline.logs.table.decoding import read_bytes
 from pipeline.results.parquet import curve_bytes
 
@@ -32,7 +32,7 @@ def evaluate_readable(logs: list[LogSetup], work: Path) -> list[LogSetup]:
                 unread.append(setup)
         except MemoryError:
             outcome = LogOutcome(error="The memory ran out on it. Run again with --jobs 1.")
-        write_atomically(outcome_file(work, setup.log), json_bytes(_converter().dump_python(outcome)))
+        write_atomically(outcome_file(work, setup.log), _converter().dump_json(outcome))
     return unread
 
 
@@ -42,12 +42,9 @@ def outcome_file(work: Path, log: LogFile) -> Path:
 
 def read_outcome(work: Path, log: LogFile) -> LogOutcome | None:
     """None if there is none, or if another version stored it in another form."""
-    content = read_json(outcome_file(work, log))
-    if "connection_tests" not in content:
-        return None
     try:
-        return _converter().validate_python(content)
-    except ValidationError:
+        return _converter().validate_json(retrying(outcome_file(work, log).read_bytes))
+    except (OSError, ValidationError):
         return None
 
 

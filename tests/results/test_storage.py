@@ -3,7 +3,9 @@
 import errno
 import hashlib
 import json
+import math
 import shutil
+from dataclasses import replace
 
 import duckdb
 import pandas as pd
@@ -12,9 +14,15 @@ import pytest
 from pytest import approx
 
 from pipeline import ResultsError, load_results
+from pipeline.campaign.log_file import LogFile
+from pipeline.evaluation.log_setup import LogSetup
+from pipeline.evaluation.outcomes import LogOutcome
+from pipeline.evaluation.stored_outcomes import evaluate_readable, outcome_file, read_outcome
+from pipeline.files import write_atomically
 from pipeline.lab import Lab
 from pipeline.results.parquet import to_table
 from pipeline.results.schema import TABLES
+from pipeline.settings import Channels
 from tests.support import ROOT, assert_same_results, evaluate, fail, make_lab, simple_log, write
 
 FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"
@@ -128,3 +136,20 @@ def test_a_lab_of_format_1_opens_and_is_evaluated_again(tmp_path):
 def test_a_name_that_is_not_unicode_is_stored_beside_the_others():
     files = to_table("files", [{"path": "Prüfung.txt"}, {"path": "\udcff.txt"}, {}])
     assert files["path"].to_pylist() == ["Prüfung.txt", "?.txt", None]
+
+
+@pytest.mark.parametrize("stored", [b"", b'{"key": "k', b"[]", b'{"key": "k", "sha256": "s", "tests": []}'])
+def test_an_outcome_that_is_damaged_or_of_the_first_release_is_not_used(tmp_path, stored):
+    log = LogFile("a.txt", "a")
+    write_atomically(outcome_file(tmp_path, log), stored)
+    assert read_outcome(tmp_path, log) is None
+
+
+def test_a_stored_outcome_keeps_every_digit_and_what_is_not_finite(lab, monkeypatch):
+    log = LogFile("a.txt", "a")
+    test = read_outcome(lab.work("tests"), log).connection_tests[0]
+    headline = replace(test.result.headline, f_max_N=0.1 + 0.2, f_max_raw_N=math.inf, w_max_mm=5e-324)
+    odd = LogOutcome("k", "s", [replace(test, result=replace(test.result, headline=headline))])
+    monkeypatch.setattr("pipeline.evaluation.stored_outcomes._evaluate", lambda *_: odd)
+    evaluate_readable([LogSetup(log, lab.raw_data / "tests" / "a.txt", Channels(), None, {})], lab.root)
+    assert read_outcome(lab.root, log) == odd
