@@ -40,6 +40,11 @@ def last_true(mask: Mask) -> int | None:
     return None if from_end is None else len(mask) - 1 - from_end
 
 
+def spread_indices(first: int, last: int, at_most: int) -> Indices:
+    """Distinct and evenly spaced, with both ends."""
+    return np.linspace(first, last, min(at_most, last - first + 1)).round().astype(np.intp)
+
+
 def quantile(values: Array, share: float) -> float:
     """The nearest value. NumPy's own takes many times as long on a few values, and each log needs dozens."""
     place = round(share * (len(values) - 1))

@@ -27,7 +27,8 @@ def best_window(slip_mm: Array, force_N: Array, span_N: float) -> tuple[int, int
 
     R² within 1e-9 counts as equal; then the widest window wins, and among those the first.
     """
-    if len(force_N) < MIN_SAMPLES or np.ptp(force_N) < span_N or np.ptp(force_N) == 0:
+    range_N = np.ptp(force_N) if len(force_N) >= MIN_SAMPLES else 0
+    if range_N < span_N or range_N == 0:
         return None
     search = _Search(slip_mm, force_N, span_N)
     least = search.least_misfit()
@@ -39,7 +40,8 @@ class _Search:
         self.force, self.span, self.last = force, span, len(force) - 1
         x, y = ((values - values.mean()) / (np.ptp(values) or 1) for values in (slip, force))
         self.sums = np.zeros((5, len(force) + 1))
-        np.cumsum([x, y, x * x, x * y, y * y], axis=1, out=self.sums[:, 1:])
+        for sums, terms in zip(self.sums, (x, y, x * x, x * y, y * y), strict=True):
+            terms.cumsum(out=sums[1:])
         self.flat = 1e-13 * len(force)
         # For each block size from 1 up, the least and the greatest force in each block.
         self.extremes = [(force, force)]

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.arrays import Array, Indices, first_true, last_true, median
+from pipeline.arrays import Array, Indices, first_true, last_true, median, spread_indices
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.gauges import Gauge
 from pipeline.curve.limits import JOINING_DOUBT, JUMP_PACE, JUMP_SHARE, UNLOADING_SHARE
@@ -149,7 +149,7 @@ class JumpSearch:
 
     def _extent(self, values: Array, first_step: int, last_step: int) -> tuple[int, int]:
         since, until = self.marks[max(0, first_step - 1)], self.marks[min(last_step + 2, len(self.marks) - 1)]
-        fine = np.unique(np.linspace(since, until, _FINE_STEPS).round().astype(int))
+        fine = spread_indices(since, until, _FINE_STEPS)
         paces = np.abs(np.diff(values[fine])) / np.diff(self.course.clock[fine])
         moving = np.flatnonzero(paces > _MOVING_SHARE * paces.max() + paces.min())
         if len(moving) <= 1:

@@ -38,12 +38,11 @@ def envelope_of(test: Measurement) -> Envelope:
     kept[stretches.peak] = True
     samples = np.flatnonzero(kept)
     curve = whole[samples]
+    cuts = np.searchsorted(samples, [loop.loading_end for loop in loops], side="right")
+    lengths = np.diff([0, *cuts, len(samples)])
     for direction, slip_mm in curve.slips_mm.items():
-        gains_mm = np.zeros(len(samples) + 1)
-        for loop in loops:
-            after = np.searchsorted(samples, loop.loading_end, side="right")
-            gains_mm[after] += _gain_mm(test, whole.slips_mm[direction], loop)
-        slip_mm -= np.cumsum(gains_mm[:-1])
+        gains_mm = [_gain_mm(test, whole.slips_mm[direction], loop) for loop in loops]
+        slip_mm -= np.repeat(np.cumsum([0.0, *gains_mm]), lengths)
     return Envelope(curve, samples, int(np.searchsorted(samples, stretches.peak)))
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pipeline.arrays import Array, first_true, last_true, median
+from pipeline.arrays import Array, first_true, last_true, median, spread_indices
 from pipeline.curve.clock import index_after, index_before
 from pipeline.curve.noise import Trace
 from pipeline.curve.signal import at, crossing, value_arriving_at
@@ -243,7 +243,7 @@ def _sharpen(turn: _Turn, force: Trace, tilted: Array, guess: int, low: int, hig
     y = (turn.raw_N if stride == 1 else turn.smooth_N)[span] - turn.raw_N[guess]
     if len(x) < 8:
         return guess
-    candidates = np.unique(np.linspace(earliest, latest, _CANDIDATES).round().astype(int))
+    candidates = spread_indices(earliest, latest, _CANDIDATES)
     corners = (turn.time[candidates] - turn.time[guess]) / (turn.time[last] - turn.time[first])
     distance = x - corners[:, None]
     before = np.minimum(distance, 0)
