@@ -30,7 +30,6 @@ _ENDPOINTS_OF_ONE_RUN = frozenset(
 def server_app(*, embedded: bool) -> Any:
     """`prefect server start` has no way to put a guard before the API, or to end with its parent."""
     if embedded:
-        _build_models_on_first_use()
         _leave_out_other_endpoints()
     from prefect.server.api.server import create_app
     from prefect.settings import Settings
@@ -38,13 +37,6 @@ def server_app(*, embedded: bool) -> Any:
     # It only tells the apps of one process apart, and dumping all settings for that takes 0.2 s.
     Settings.hash_key = lambda self: "the only app"  # type: ignore[method-assign]
     return create_app(ephemeral=embedded)
-
-
-def _build_models_on_first_use() -> None:
-    """One run needs few of the server's hundreds of models."""
-    from pydantic import BaseModel
-
-    BaseModel.model_config["defer_build"] = True
 
 
 def _leave_out_other_endpoints() -> None:

@@ -4,11 +4,13 @@ import asyncio
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import threading
 import time
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -22,6 +24,7 @@ from flows.runtime.summary import Summary, summarise
 from flows.runtime.terminal import printable, show_summary
 from flows.runtime.workers import WorkerDied, WorkersStopped, perform, stop_workers, worker_pool
 from flows.serving.nightly import last_night, night_was_missed
+from pipeline import load_results
 from pipeline.errors import LoadslipError
 from pipeline.evaluation.fingerprint import HashedFolder, stamps_of
 from pipeline.evaluation.publication import keep_last_results
@@ -260,3 +263,39 @@ def test_a_single_runs_server_has_every_endpoint_that_the_run_calls(tmp_path, mo
     printed = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout
     statuses = set(re.findall(r"answered (\d+)", printed))
     assert "201" in statuses and not statuses & {"404", "405"}
+
+
+_RUN_THAT_TELLS_ITS_MODULES = """
+import atexit, sys
+from flows.cli import main
+
+atexit.register(lambda: print(*sys.modules))
+main()
+"""
+
+
+@pytest.mark.slow
+def test_a_run_without_a_report_or_angle_fits_loads_none_of_their_libraries(tmp_path):
+    shutil.copytree(ROOT / "raw_data" / "graz-2021", tmp_path / "raw_data" / "graz-2021")
+    command = [sys.executable, "-c", _RUN_THAT_TELLS_ITS_MODULES, "run", tmp_path, "--no-report"]
+    loaded = set(subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout.split())
+    assert load_results(tmp_path / "processed" / "graz-2021").model_fit.slope_ci_low.notna().any()
+    assert "prefect" in loaded
+    assert not loaded & {"statsmodels", "scipy.stats", "matplotlib", "fastapi"}
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"folder": "Prüfung", "jobs": 2, "campaigns": None, "settled": {"a": {"b.txt": (10, 2**62)}}},
+        {"folder": Path("lab"), "campaigns": {"a"}},
+    ],
+)
+def test_the_flows_parameters_are_recorded_as_prefect_would(parameters):
+    from prefect import Flow
+
+    from flows.evaluate import evaluate_lab
+
+    assert evaluate_lab.serialize_parameters(parameters) == Flow.serialize_parameters(
+        evaluate_lab, parameters
+    )
