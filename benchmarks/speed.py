@@ -1,8 +1,10 @@
 """Times whole commands beside their baselines: python -m benchmarks.speed FOLDER [PART ...]"""
 
 import argparse
+import compileall
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import time
@@ -24,6 +26,7 @@ from pipeline.report.source import sheet_path
 from pipeline.report.state import STATE
 
 _LOOP = "the read_csv loop"
+_ROUNDS = 7
 _DISTINCT_LONG_LOGS = 12
 _WINDOW_SAMPLES = 20_000
 _SERVE_SETTLES_S = STILL_S + 6
@@ -32,18 +35,12 @@ _SERVE_SETTLES_S = STILL_S + 6
 
 def tables(scratch: Path) -> None:
     """run --no-report, from nothing"""
-    lab, logs = _thesis(scratch)
-    before_s = _reading_s(logs)
-    cost = _from_nothing(lab, "--no-report")
-    show("run --no-report", cost, _LOOP, min(before_s, _reading_s(logs)), "2.5 ×")
+    _against_the_loop(scratch, "--no-report", "2.5 ×")
 
 
 def report(scratch: Path) -> None:
     """run --force, with all pages and PDFs"""
-    lab, logs = _thesis(scratch)
-    before_s = _reading_s(logs)
-    cost = _from_nothing(lab, "--force")
-    show("run --force", cost, _LOOP, min(before_s, _reading_s(logs)), "10 ×")
+    _against_the_loop(scratch, "--force", "10 ×")
 
 
 def small(scratch: Path) -> None:
@@ -105,6 +102,21 @@ def _from_nothing(lab: Path, option: str) -> Cost:
     for made in (".loadslip", "processed", "reports"):
         shutil.rmtree(lab / made, ignore_errors=True)
     return measure(*LOADSLIP, "run", lab, option)
+
+
+def _against_the_loop(scratch: Path, option: str, target: str) -> None:
+    """In turns, since a shared machine's pace changes from minute to minute. The median is the figure."""
+    lab, logs = _thesis(scratch)
+    loops_s, costs = [_reading_s(logs)], []
+    for _ in range(_ROUNDS):
+        costs.append(_from_nothing(lab, option))
+        loops_s.append(_reading_s(logs))
+    runs_s = [cost.seconds for cost in costs]
+    typical = Cost(statistics.median(runs_s), max(cost.memory_gb or 0 for cost in costs))
+    show(f"run {option}", typical, _LOOP, statistics.median(loops_s), target)
+    print(
+        f"  runs {min(runs_s):.1f} to {max(runs_s):.1f} s, loops {min(loops_s):.1f} to {max(loops_s):.1f} s"
+    )
 
 
 def _reading_s(logs: list[Path]) -> float:
@@ -193,6 +205,9 @@ def main() -> None:
         parser.error(f"There is no part {unknown[0]}.")
     scratch = wanted.folder.resolve()
     os.environ["LOADSLIP_STATE_HOME"] = str(scratch / "state")
+    # As an install does, and as pandas has it. Where Python may not cache byte code, each start would compile ours.
+    for package in ("flows", "pipeline"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     for name in wanted.parts:
         PARTS[name](scratch)
 
