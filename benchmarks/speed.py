@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
-import pandas as pd
 
 from benchmarks.campaign import LOGS, ROWS, write_campaign
 from benchmarks.measuring import LOADSLIP, Cost, measure, measure_short, show
@@ -26,6 +25,16 @@ from pipeline.report.source import sheet_path
 from pipeline.report.state import STATE
 
 _LOOP = "the read_csv loop"
+_LOOP_SCRIPT = r"""
+import sys, time
+import pandas as pd
+
+paths = sys.stdin.read().splitlines()
+start = time.perf_counter()
+for path in paths:
+    pd.read_csv(path, sep="\t", decimal=",", skiprows=[0, 2])
+print(time.perf_counter() - start)
+"""
 _ROUNDS = 7
 _DISTINCT_LONG_LOGS = 12
 _WINDOW_SAMPLES = 20_000
@@ -120,10 +129,12 @@ def _against_the_loop(scratch: Path, option: str, target: str) -> None:
 
 
 def _reading_s(logs: list[Path]) -> float:
-    start = time.perf_counter()
-    for path in logs:
-        pd.read_csv(path, sep="\t", decimal=",", skiprows=[0, 2])
-    return time.perf_counter() - start
+    """In a new process. In one that has freed large arrays, glibc keeps its memory and the loop is faster."""
+    paths = "\n".join(map(str, logs))
+    command = [sys.executable, "-X", "utf8", "-c", _LOOP_SCRIPT]
+    return float(
+        subprocess.run(command, input=paths, capture_output=True, encoding="utf-8", check=True).stdout
+    )
 
 
 def _scaled(scratch: Path, what: str, size: tuple[int, int, int], option: str, target: str) -> None:
