@@ -42,19 +42,12 @@ def _array(column: Column, values: list) -> pa.Array:
     elif column.type == "flag" and column.name != "predrilled":
         values = [bool(value) and not is_nan(value) for value in values]
     elif column.type == "text":
-        return _texts(values)
-    return pa.array(values, _TYPES[column.type], from_pandas=True)
-
-
-def _texts(values: list) -> pa.Array:
-    try:
-        return pa.array(values, pa.string(), from_pandas=True)
-    except UnicodeEncodeError:
         # A file name that is not valid Unicode must not stop the others.
-        valid = [
-            text.encode("utf-8", "replace").decode() if isinstance(text, str) else text for text in values
+        values = [
+            text if not isinstance(text, str) or text.isascii() else text.encode("utf-8", "replace").decode()
+            for text in values
         ]
-        return pa.array(valid, pa.string(), from_pandas=True)
+    return pa.array(values, _TYPES[column.type], from_pandas=True)
 
 
 def records(frame: "pd.DataFrame") -> list[Row]:

@@ -24,6 +24,7 @@ class Line:
     r2: float
     residual_std: float
     slope_interval: tuple[float, float]
+    """At 95 % confidence."""
     covariance: Array
     """Of the intercept and the slope."""
 
@@ -44,6 +45,7 @@ def fit_line(x: Array, y: Array) -> Line | None:
     """y = intercept + slope x. None for fewer than three points, or where x or y never varies."""
     if not _has_line(x, y):
         return None
+    # Loaded here, so that only a campaign with angle fits pays for it.
     from statsmodels.regression.linear_model import OLS
 
     fit = OLS(y, np.column_stack([np.ones(len(x)), x])).fit()

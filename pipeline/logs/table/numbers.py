@@ -56,15 +56,6 @@ def decimal_votes(cells: Iterable[str]) -> dict[str, int]:
     return votes
 
 
-def marks_in_use(cells: list[str]) -> list[str]:
-    """The decimal marks that get any vote."""
-    return [
-        mark
-        for mark, other in (".,", ",.")
-        if any(not _NUMBER[other].fullmatch(cell) and _NUMBER[mark].fullmatch(cell) for cell in cells)
-    ]
-
-
 def parse_number(cell: str, decimal: str) -> float | None:
     if not _NUMBER[decimal].fullmatch(cell):
         return None

@@ -13,7 +13,7 @@ from pipeline.logs.table import curve_rows
 from pipeline.logs.table.decoding import to_utf8
 from pipeline.logs.table.dialect import SPACES, Dialect, Line, detect_dialect
 from pipeline.logs.table.header import MAX_HEADER_LINES, Header, find_header
-from pipeline.logs.table.numbers import marks_in_use
+from pipeline.logs.table.numbers import decimal_votes
 from pipeline.logs.table.units import Unit, parse_unit, split_name
 
 _MAX_BROKEN_SHARE = 0.2
@@ -68,7 +68,8 @@ def read_table(content: bytes, *, code_page: str | None = None, decimal: str | N
 
 def _read_regular(text: bytes, dialect: Dialect, encoding: str, decimal: str | None) -> Table | None:
     """The common case at Arrow's speed: a header, then only whole rows of plain numbers."""
-    marks = [decimal] if decimal else marks_in_use([cell for row in dialect.sample for cell in row])
+    votes = decimal_votes(cell for row in dialect.sample for cell in row)
+    marks = [decimal] if decimal else [mark for mark, count in votes.items() if count]
     if dialect.separator == SPACES or dialect.textual or len(marks) != 1 or _ends_cut_short(text, dialect):
         return None
     above: list[str] = []
