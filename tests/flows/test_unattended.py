@@ -149,13 +149,16 @@ def test_a_port_in_use(tmp_path):
 def test_10_kills_lose_nothing(tmp_path):
     lab = make_lab(tmp_path, {f"S1/{index}.txt": simple_log(12000 + 100 * index) for index in range(4)})
     folder, moments, killed = lab.processed / "tests", random.Random(12512), 0
-    evaluate(lab)
+    began = time.monotonic()
+    assert loadslip("run", tmp_path).returncode == 0
+    # A kill must come before the run's end, however fast the machine is.
+    surely_running_s = 0.7 * (time.monotonic() - began)
     for attempt in range(10):
         write(lab.raw_data / "tests" / "S1" / f"{attempt % 6}.txt", simple_log(seed=attempt + 1))
         raw = {path: path.read_bytes() for path in lab.raw_data.rglob("*.txt")}
         # Most of a short run is Prefect's start, so the moments count from signs of each stage.
         stage, longest_s = [
-            (None, 6),
+            (None, surely_running_s),
             (lab.work("tests") / "logs", 0.3),
             (folder, 0.02),
             (folder / "curves", 0.005),
