@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from pipeline.arrays import Array
+from pipeline.arrays import Array, Indices
 from pipeline.inputs import as_text
 from pipeline.models.angles import interaction
 from pipeline.stats.fitted import FittedParameter
@@ -20,9 +20,12 @@ _APART = ["d_mm", "wood_type", "product", "fastener"]
 _TEST_COLUMNS = ["specimen_id", "gamma_deg", "r_ax_N", "r_lat_N", "r_ax_source", "r_ax_series"]
 LEAST_EXPONENT, GREATEST_EXPONENT = 0.3, 20
 _GRID = np.geomspace(LEAST_EXPONENT, GREATEST_EXPONENT, 1201)
+_COARSE = 20
+"""Steps of the grid. A first search in such strides shows which part of it holds the minima."""
 _RESAMPLES = 2000
-_BLOCKS = 20
+_BLOCKS = 10
 """Of resamples, so that their sums over the grid stay in the processor's cache."""
+_ROUNDING = 1e-12
 _SEED = 26891
 _MIN_TESTS = 3
 
@@ -32,9 +35,15 @@ def fit_exponent(f_N: Array, gamma_deg: Array, r_ax_N: Array, r_lat_N: Array) ->
 
     The tests are resampled, with R_ax and R_lat held fixed. A value beyond the grid is None.
     """
-    squares = np.log(f_N / interaction(gamma_deg, r_ax_N, r_lat_N, _GRID[:, None])) ** 2
-    blocks = np.array_split(_resampled_counts(len(f_N)), _BLOCKS)
-    best = np.concatenate([_least(counts @ squares.T) for counts in blocks])
+
+    def squares(exponents: Array) -> Array:
+        return np.log(f_N / interaction(gamma_deg, r_ax_N, r_lat_N, exponents[:, None])).T ** 2
+
+    counts = _resampled_counts(len(f_N))
+    roughly = _COARSE * _lowest(counts @ squares(_GRID[::_COARSE]))
+    near = _GRID[max(roughly.min() - _COARSE, 0) : roughly.max() + _COARSE + 1]
+    squares_near = squares(near)
+    best = np.concatenate([_least(block @ squares_near, near) for block in np.array_split(counts, _BLOCKS)])
     found = (best[0], *np.percentile(best[1:], [2.5, 97.5]))
     return tuple(round(float(value), 6) if _GRID[1] < value < _GRID[-2] else None for value in found)
 
@@ -45,12 +54,20 @@ def _resampled_counts(n: int) -> Array:
     return np.vstack([np.ones(n), np.random.default_rng(_SEED).multinomial(n, np.full(n, 1 / n), _RESAMPLES)])
 
 
-def _least(sums: Array) -> Array:
+def _lowest(sums: Array) -> Indices:
+    """Each row's minimum. Where a sum levels out towards the end, rounding alone would pick one before it."""
+    index = sums.argmin(axis=1)
+    levels_out = sums[:, -1] <= (1 + _ROUNDING) * sums[np.arange(len(sums)), index]
+    return np.where(levels_out, sums.shape[1] - 1, index)
+
+
+def _least(sums: Array, grid: Array) -> Array:
     """Each row's minimum over the grid, refined by a parabola through its neighbours."""
-    index = np.clip(sums.argmin(axis=1), 1, len(_GRID) - 2)
+    lowest = _lowest(sums)
+    index = np.clip(lowest, 1, len(grid) - 2)
     before, at, after = (sums[np.arange(len(sums)), index + step] for step in (-1, 0, 1))
     shift = np.clip((before - after) / np.maximum(2 * (before - 2 * at + after), 1e-300), -1, 1)
-    return _GRID[index] * (_GRID[1] / _GRID[0]) ** shift
+    return np.where(lowest == len(grid) - 1, grid[-1], grid[index] * (_GRID[1] / _GRID[0]) ** shift)
 
 
 @dataclass(frozen=True)
@@ -94,8 +111,8 @@ def exponent_fits(specimens: pd.DataFrame) -> list[FittedParameter]:
     for group in exponent_groups(specimens):
         members = tuple(group.tests.index)
         if members not in by_tests:
-            columns = group.tests[["f_N", "gamma_deg", "r_ax_N", "r_lat_N"]].to_numpy(dtype=float).T
-            by_tests[members] = fit_exponent(*columns)
+            columns = ("f_N", "gamma_deg", "r_ax_N", "r_lat_N")
+            by_tests[members] = fit_exponent(*(group.tests[name].to_numpy(dtype=float) for name in columns))
         value, low, high = by_tests[members]
         fits.append(FittedParameter(group.fit, group.name, "f_15_N", "n", value, low, high, len(group.tests)))
     return fits

@@ -55,6 +55,26 @@ def test_the_exponent_is_recovered_and_its_interval_is_seeded():
     assert fit_exponent(noisy, gamma, r_ax, r_lat) == found
 
 
+@pytest.mark.parametrize("gamma_deg", [5.0, 10.0, 15.0, 80.0, 85.0])
+def test_tests_above_every_exponents_capacity_give_none(gamma_deg):
+    """Far from 45°, the model stops changing long before the greatest exponent."""
+    tests = np.full(5, gamma_deg), np.full(5, 10000.0), np.full(5, 9000.0)
+    f_N = angles.interaction(*tests, 20) * np.array([1.05, 1.1, 1.15, 1.2, 1.25])
+    assert fit_exponent(f_N, *tests) == (None, None, None)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_coarse_search_for_the_exponent_misses_nothing(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    n = int(random.integers(3, 40))
+    tests = random.choice([15.0, 30, 45, 60, 75], n), random.uniform(4e3, 3e4, n), random.uniform(3e3, 9e3, n)
+    true_exponent, scatter = np.exp(random.uniform(-1.5, 3.2)), random.choice([0.001, 0.1, 0.4])
+    f_N = angles.interaction(*tests, true_exponent) * random.lognormal(0, scatter, n)
+    found = fit_exponent(f_N, *tests)
+    monkeypatch.setattr("pipeline.stats.exponent._COARSE", 1)
+    assert found == approx(fit_exponent(f_N, *tests), abs=2e-6)
+
+
 @pytest.mark.parametrize(
     ("rule", "parameters"),
     [
