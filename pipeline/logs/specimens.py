@@ -146,10 +146,10 @@ def _is_a_test(group: list[LogColumn], channels: Channels) -> bool:
 
 def refuse_stacked_tests(table: Table, roles: Roles, *, has_time: bool) -> None:
     """A repeated header or a new clock may continue a curve, but not if the test starts again."""
-    gauges = [gauge.values for gauge in roles.gauges if not is_dead(gauge.values)]
+    gauges = [gauge for gauge in roles.gauges if not is_dead(gauge.values)]
     if not gauges:
         return
-    slip = max(gauges, key=_range)
+    slip = max(gauges, key=lambda gauge: gauge.value_range).values
     force = roles.loads[0].values
     breaks = set(table.resumed_at)
     for clock in [] if has_time else time_columns(roles.file_columns):

@@ -87,11 +87,14 @@ class JumpSearch:
         goes_back = steps_mm[large] * outward < 0
         # A joint does not go back under a steady force at all, so there the usual pace is enough.
         factor = np.where(goes_back, JUMP_PACE / 4, JUMP_PACE)
+        quickens = paces[large] > factor * before
+        if not quickens.any():
+            return []
         # After a long pause, the machine's own pace would look like a jump.
         sustained = np.maximum.accumulate(
             np.minimum.reduce([padded[shift:][: len(paces)] for shift in range(3)])
         )
-        sudden = (paces[large] > factor * before) & (goes_back | (paces[large] > 2 * sustained[large]))
+        sudden = quickens & (goes_back | (paces[large] > 2 * sustained[large]))
         if not sudden.any():
             return []
         after = np.sort(around[:, -_NEIGHBOURS:])[:, _NEIGHBOURS // 2]

@@ -109,8 +109,7 @@ def _with_unit(column: LogColumn, unit: Unit, key: str, factor: float | None) ->
 def unbelievable(column: LogColumn) -> bool:
     if not column.unit or column.unit.dimension not in _MOST_BELIEVABLE:
         return False
-    extent = (np.fmax.reduce(column.values) - np.fmin.reduce(column.values)) * column.unit.factor
-    if not extent > _MOST_BELIEVABLE[column.unit.dimension][0]:
+    if not column.value_range * column.unit.factor > _MOST_BELIEVABLE[column.unit.dimension][0]:
         return False
     # A few wild samples are a fault of the signal, not of the unit.
     low, high = np.nanpercentile(column.values, [10, 90]) * column.unit.factor

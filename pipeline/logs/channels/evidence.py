@@ -33,7 +33,7 @@ def extent(column: LogColumn) -> float:
     if is_dead(column.values):
         return 0.0
     factor = column.unit.factor if column.unit else 1.0
-    return float(np.fmax.reduce(column.values) - np.fmin.reduce(column.values)) * factor
+    return column.value_range * factor
 
 
 def are_one_signal(first: LogColumn, second: LogColumn, *, any_offset: bool) -> bool:

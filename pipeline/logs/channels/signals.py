@@ -32,21 +32,15 @@ def without_no_signal(column: LogColumn) -> LogColumn:
     if unit and unit.dimension == "time" and values[0] >= 0 and (values[1:] >= values[:-1]).all():
         return column
     limit = _IMPOSSIBLE.get(unit.dimension, 1e15) / unit.factor if unit else 1e15
-    extremes = _extremes(values)
-    if not max(extremes[1], -extremes[0]) < limit:
-        values = np.where(np.abs(values) < limit, values, np.nan)
-        extremes = _extremes(values)
+    least, greatest = column.extremes
+    if not max(greatest, -least) < limit:
+        column = replace(column, values=np.where(np.abs(values) < limit, values, np.nan))
     for _ in range(_MAX_MARKS):
-        marks = [value for value in extremes if _is_mark(values, value)]
+        marks = [value for value in column.extremes if _is_mark(column.values, value)]
         if not marks:
             break
-        values = np.where(values == marks[0], np.nan, values)
-        extremes = _extremes(values)
-    return column if values is column.values else replace(column, values=values)
-
-
-def _extremes(values: Array) -> tuple[float, float]:
-    return float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+        column = replace(column, values=np.where(column.values == marks[0], np.nan, column.values))
+    return column
 
 
 def _is_mark(values: Array, value: float) -> bool:

@@ -1,6 +1,7 @@
 """A file's bytes as UTF-8 with LF or CRLF line ends, whatever it was saved as."""
 
 import codecs
+import re
 from pathlib import Path
 
 from pipeline.errors import LogError
@@ -25,6 +26,7 @@ _SIGNATURES = {
     b"TDSm": "a TDMS file",
 }
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
+_LONE_RETURN = re.compile(rb"\r[^\n]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -63,7 +65,7 @@ def to_utf8(content: bytes, code_page: str | None = None) -> tuple[bytes, str]:
             text = content.decode(encoding, "replace")
         content = text.replace("\ufeff", "").encode("utf-8")
     head = content[:65536]
-    if head.count(b"\r") > head.count(b"\r\n") + head.endswith(b"\r") or b"\n" not in head:
+    if _LONE_RETURN.search(head) or b"\n" not in head:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not content or content.isspace():
         raise LogError("It is empty. Export it again.", cause="no_curve")

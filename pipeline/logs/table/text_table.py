@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -39,6 +40,17 @@ class LogColumn:
     @property
     def bare_name(self) -> str:
         return split_name(self.name)[0]
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        """Its least and its greatest value, which are NaN if it has none."""
+        return float(np.fmin.reduce(self.values)), float(np.fmax.reduce(self.values))
+
+    @property
+    def value_range(self) -> float:
+        """In the file's unit."""
+        least, greatest = self.extremes
+        return greatest - least
 
 
 @dataclass(frozen=True)
