@@ -132,17 +132,9 @@ def exclusions(inputs: Row, rules: Evaluation, quantities: Collection[str]) -> R
     """`excluded`, `excluded_quantities` and `exclude_reason`. Raises ValueError for an unknown quantity."""
     text = inputs.get("exclude", "").rstrip(".!")
     everything = text.casefold() in ("all", "alle", "alles") or bool(parse_flag(text))
-    spellings = dict(_QUANTITY_WORDS)
-    for name in quantities:
-        spellings |= {name.casefold(): [name], split_unit(name)[0].casefold(): [name]}
     named: list[str] = []
     for word in [] if everything or parse_flag(text) is False else re.findall(r"[^\s,;|+/]+", text):
-        if word.casefold() not in spellings:
-            raise ContradictionError(
-                f"exclude names '{word}', which is neither all nor a quantity. {suggestion(word, quantities)[:-1]}",
-                "exclude",
-            )
-        named += spellings[word.casefold()]
+        named += _quantities_called(word, quantities)
     if "f_max_N" in named:
         named.append("strength_N_per_mm2")
     causes = []
@@ -156,3 +148,15 @@ def exclusions(inputs: Row, rules: Evaluation, quantities: Collection[str]) -> R
         "excluded_quantities": list(dict.fromkeys(named)),
         "exclude_reason": reason,
     }
+
+
+def _quantities_called(word: str, quantities: Collection[str]) -> list[str]:
+    spellings = dict(_QUANTITY_WORDS)
+    for name in quantities:
+        spellings |= {name.casefold(): [name], split_unit(name)[0].casefold(): [name]}
+    if word.casefold() not in spellings:
+        raise ContradictionError(
+            f"exclude names '{word}', which is neither all nor a quantity. {suggestion(word, quantities)[:-1]}",
+            "exclude",
+        )
+    return spellings[word.casefold()]

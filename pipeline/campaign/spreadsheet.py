@@ -17,6 +17,8 @@ from pipeline.logs.workbook import refuse_oversize
 
 Cells = list[list[Any]]
 
+_INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\0\u200b")
+"""Spaces that do not break become plain ones, and characters without width go."""
 _DIGIT_FORMAT = re.compile(r"([^0#?]*)(0+)(?:\.(0+))?([^0#?]*)")
 _DATE_PARTS = {
     "yyyy": "{0:%Y}",
@@ -59,7 +61,7 @@ def read_sheets(path: Path, code_page: str | None) -> list[Sheet]:
 
 def _tidy(text: str) -> str:
     """Texts that look alike must be equal, or one series would become two."""
-    return unicodedata.normalize("NFC", re.sub("[\u00a0\u202f]", " ", re.sub("[\0\u200b]", "", text))).strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
 def _csv_rows(text: str, separator: str) -> Cells:

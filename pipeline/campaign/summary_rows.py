@@ -55,7 +55,7 @@ def find_summaries(names: list[str], series: Collection[str], results: list[list
     # A lone `n` or `s` is a summary if it stands next to another.
     for at in [*range(len(names)), *reversed(range(len(names)))]:
         is_beside = found & {at - 1, at + 1} or at == len(names) - 1
-        if _letter(names[at]) in _LETTERS and is_beside and (are_numbered or found & {at - 1}):
+        if is_beside and _letter(names[at]) in _LETTERS and (are_numbered or found & {at - 1}):
             found.add(at)
     return found
 

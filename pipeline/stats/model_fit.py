@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pipeline.arrays import Array
+from pipeline.arrays import Array, Indices
 from pipeline.inputs import as_text
 from pipeline.stats.predictions import Prediction
 from pipeline.stats.regression import fit_trend
@@ -58,18 +58,26 @@ def model_fit(
         return []
     nominal = setups(specimens)[list(GROUP_COLUMNS)]
     by_id = specimens.assign(**nominal).set_index("specimen_id")
+    columns = dict.fromkeys([*GROUP_COLUMNS, *more_groups])
+    coded = {column: pd.factorize(by_id[column], sort=True) for column in columns}
     fits = []
     for (quantity, model), tests in used.groupby(["quantity", "model"], sort=False):
         observed, predicted = tests.observed.to_numpy(dtype=float), tests.predicted.to_numpy(dtype=float)
         groups = {"all": np.arange(len(tests))}
-        for column in dict.fromkeys([*GROUP_COLUMNS, *more_groups]):
-            values = by_id[column].reindex(tests.specimen_id)
-            if values.nunique() <= _MAX_GROUPS:
-                members = values.groupby(values.to_numpy()).indices
-                groups |= {f"{column}={as_text(value)}": members[value] for value in sorted(members)}
+        rows = by_id.index.get_indexer(tests.specimen_id)
+        for column, (codes, values) in coded.items():
+            groups |= _groups(column, codes[rows], values)
         for group, members in groups.items():
             fits.append(_fit(quantity, model, group, observed[members], predicted[members]))
     return fits
+
+
+def _groups(column: str, codes: Indices, values: pd.Index) -> dict[str, Indices]:
+    """A code is the place of a test's value among the values, and -1 where it has none."""
+    present = np.unique(codes[codes >= 0])
+    if len(present) > _MAX_GROUPS:
+        return {}
+    return {f"{column}={as_text(values[code])}": np.flatnonzero(codes == code) for code in present}
 
 
 def _fit(quantity: str, model: str, group: str, observed: Array, predicted: Array) -> ModelFit:

@@ -94,14 +94,15 @@ def mark_outliers(
         if quantity in MULTIPLES:
             continue
         values = np.where(is_eligible(tests, quantity), tests[quantity].to_numpy(dtype=float), np.nan)
-        marked = np.zeros(len(tests), dtype=bool)
+        marks[outlier_column(quantity)] = marked = np.zeros(len(tests), dtype=bool)
+        if np.isnan(values).all():
+            continue
         for name, alike in parts.items():
             rule = rules[name].outlier_rule
             if rule == "none":
                 continue
             for rows in alike:
                 marked[rows] = whisker_outliers(values[rows], lognormal=rule == "lognormal")
-        marks[outlier_column(quantity)] = marked
     return marks
 
 
