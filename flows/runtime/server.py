@@ -37,13 +37,6 @@ _HOUSEKEEPING = {
     "PREFECT_SERVER_SERVICES_DB_VACUUM_ENABLED": "events,flow_runs",
     "PREFECT_SERVER_SERVICES_DB_VACUUM_RETENTION_PERIOD": str(_RUNS_KEPT_S),
 }
-_FOR_ONE_RUN = {
-    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
-    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
-    "PREFECT_SERVER_EVENTS_STREAM_OUT_ENABLED": "false",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
-}
-"""Nobody can set an automation on such a server or look at its runs, and these services cost two seconds."""
 
 
 def users_server() -> str | None:
@@ -126,7 +119,7 @@ class OwnServer:
 
     def _environment(self, migrate: bool) -> dict[str, str]:
         return {
-            **(_FOR_ONE_RUN if self.embedded else _HOUSEKEEPING),
+            **({} if self.embedded else _HOUSEKEEPING),
             **os.environ,
             "PREFECT_HOME": str(self.home),
             "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",

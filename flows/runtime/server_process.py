@@ -33,14 +33,23 @@ def main(port: int, *, embedded: bool) -> None:
     import uvicorn
 
     app = LocalOnly(prefect_internals.server_app(embedded=embedded))
-    if os.environ["PREFECT_API_DATABASE_MIGRATE_ON_START"] == "false":
+    migrates = os.environ["PREFECT_API_DATABASE_MIGRATE_ON_START"] == "true"
+    if not migrates:
         for old in Path().glob(f"{DATABASE}*"):
             old.unlink()
         prefect_internals.create_empty_database(Path(DATABASE))
     gc.freeze()
     gc.enable()
     server = uvicorn.Server(
-        uvicorn.Config(app, host="127.0.0.1", port=port, log_level="error", timeout_graceful_shutdown=1)
+        uvicorn.Config(
+            app,
+            host="127.0.0.1",
+            port=port,
+            log_level="error",
+            timeout_graceful_shutdown=1,
+            # It migrates and starts the services. One run needs none: nobody can look at it or set an automation.
+            lifespan="auto" if migrates else "off",
+        )
     )
 
     def stop_when_asked() -> None:

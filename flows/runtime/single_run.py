@@ -43,14 +43,19 @@ def run_flow_once(options: RunOptions, dask_address: str | None) -> "Outcome":
         if options.report and not is_heavy:
             import_quickly(FOR_THE_REPORT)
         if server:
+            from flows.runtime.steering import looking_rarely
+
             options.hash_ahead()
+            if is_heavy:
+                # The run waits for the server, which must keep a core to itself.
+                start_workers(FOR_LOGS, all_but=1)
             server.await_ready()
+            cleanup.enter_context(looking_rarely())
             cleanup.callback(send_pending_events)
         else:
             _check_reachable(url)
             cleanup.enter_context(_leaving_no_run_open(options))
         if is_heavy:
-            # Until now the imports took both of two cores, and the flow's start leaves one free.
             start_workers(FOR_LOGS)
         return _run_flow(options, dask_address)
 

@@ -1,6 +1,8 @@
 """Obeying Cancel and Pause from Prefect's UI. No runner stands by to kill this process, so the flow looks itself."""
 
+import contextlib
 import time
+from collections.abc import Iterator
 
 import httpx
 from prefect.client.orchestration import SyncPrefectClient
@@ -12,10 +14,24 @@ from flows.runtime.interruption import halt_if_interrupted
 from flows.runtime.progress import PAUSED, report_progress
 
 LOOK_EVERY_S = 0.5
+_LOOK_RARELY_S = 5.0
+
+_interval_s = LOOK_EVERY_S
 
 
 class CancelRequested(Exception):
     """Somebody has ended the run in Prefect."""
+
+
+@contextlib.contextmanager
+def looking_rarely() -> Iterator[None]:
+    """For a server without a UI, where the looks would take a hundredth of the run and hardly ever find news."""
+    global _interval_s
+    _interval_s = _LOOK_RARELY_S
+    try:
+        yield
+    finally:
+        _interval_s = LOOK_EVERY_S
 
 
 class Steering:
@@ -27,7 +43,7 @@ class Steering:
     def obey(self, *, at_once: bool = False) -> None:
         """Raises CancelRequested, or Pause for a run that Prefect will start again. Waits out any other pause."""
         halt_if_interrupted()
-        if not at_once and time.monotonic() - self._looked_at < LOOK_EVERY_S:
+        if not at_once and time.monotonic() - self._looked_at < _interval_s:
             return
         state = self._state()
         if state and state.is_paused() and not state.state_details.pause_reschedule:

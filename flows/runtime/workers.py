@@ -63,10 +63,10 @@ def worker_pool(jobs: int) -> Iterator[None]:
         _pool = None
 
 
-def start_workers(modules: Sequence[str]) -> None:
+def start_workers(modules: Sequence[str], *, all_but: int = 0) -> None:
     """Start them ahead of their first work, and have them import these meanwhile."""
     if _pool:
-        _pool.start(modules)
+        _pool.start(modules, all_but)
 
 
 def stop_workers() -> None:
@@ -115,8 +115,8 @@ class _Pool:
         for _ in range(jobs):
             self._idle.put(None)
 
-    def start(self, modules: Sequence[str]) -> None:
-        for _ in range(self._jobs):
+    def start(self, modules: Sequence[str], all_but: int) -> None:
+        for _ in range(self._jobs - all_but):
             self._idle.put(self._idle.get() or self._new_worker(modules))
 
     def call(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> T:

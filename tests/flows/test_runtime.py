@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import multiprocessing
 import os
 import re
 import shutil
@@ -22,7 +23,14 @@ from flows.runtime.server import OwnServer
 from flows.runtime.state_folder import run_home, serve_home, state_home
 from flows.runtime.summary import Summary, summarise
 from flows.runtime.terminal import printable, show_summary
-from flows.runtime.workers import WorkerDied, WorkersStopped, perform, stop_workers, worker_pool
+from flows.runtime.workers import (
+    WorkerDied,
+    WorkersStopped,
+    perform,
+    start_workers,
+    stop_workers,
+    worker_pool,
+)
 from flows.serving.nightly import last_night, night_was_missed
 from pipeline import load_results
 from pipeline.errors import LoadslipError
@@ -162,6 +170,17 @@ def test_a_dead_worker_is_replaced_and_a_busy_one_can_be_stopped():
         threading.Timer(0.2, stop_workers).start()
         with pytest.raises(WorkersStopped):
             perform(True, time.sleep, 600)
+
+
+def test_workers_that_are_started_in_two_steps_are_started_once():
+    others = set(multiprocessing.active_children())
+    with worker_pool(3):
+        start_workers([], all_but=1)
+        first = set(multiprocessing.active_children()) - others
+        start_workers([])
+        every = set(multiprocessing.active_children()) - others
+        assert (len(first), len(every)) == (2, 3) and first < every
+        assert {perform(True, os.getpid) for _ in range(3)} == {worker.pid for worker in every}
 
 
 def test_each_lab_has_its_own_local_home_and_keeps_its_history(tmp_path):
