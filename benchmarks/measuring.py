@@ -4,12 +4,15 @@ import contextlib
 import statistics
 import subprocess
 import sys
+import sysconfig
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
-LOADSLIP = [sys.executable, "-c", "from flows.cli import main; main()"]
+LOADSLIP = [str(Path(sysconfig.get_path("scripts")) / "loadslip")]
+"""The installed command, as users start it."""
 _SAMPLE_EVERY_S = 0.25
 _SHORT_REPETITIONS = 7
 

@@ -1,4 +1,11 @@
-from flows.cli import main
+"""Where the `loadslip` command starts. Each worker process imports this again, and needs no command line."""
+
+
+def main() -> None:
+    from flows import cli
+
+    cli.main()
+
 
 if __name__ == "__main__":
     main()

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 import time
+import tomllib
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -19,6 +20,7 @@ from flows.runtime import locking
 from flows.runtime.guard import LocalOnly
 from flows.runtime.locking import run_lock, serve_lock
 from flows.runtime.options import RunOptions
+from flows.runtime.preloading import FOR_LOGS
 from flows.runtime.server import OwnServer
 from flows.runtime.state_folder import run_home, serve_home, state_home
 from flows.runtime.summary import Summary, summarise
@@ -318,3 +320,13 @@ def test_the_flows_parameters_are_recorded_as_prefect_would(parameters):
     assert evaluate_lab.serialize_parameters(parameters) == Flow.serialize_parameters(
         evaluate_lab, parameters
     )
+
+
+def test_a_worker_loads_only_what_a_log_needs():
+    """It imports the module of the command again, and then those that it is told to."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    modules = [project["scripts"]["loadslip"].partition(":")[0], "flows.runtime.workers", *FOR_LOGS]
+    command = [sys.executable, "-c", f"import sys, {', '.join(modules)}; print(*sys.modules)"]
+    loaded = set(subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout.split())
+    assert "pyarrow" in loaded
+    assert not loaded & {"typer", "prefect", "pandas", "scipy"}
