@@ -1,6 +1,7 @@
 """Tables written in random dialects come back as they were, and damage never ends in a traceback."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -89,6 +90,16 @@ LOGS = [
     ).encode()
     for gauges, separator, decimal in ((1, ",", "."), (6, "\t", ","), (2, ";", ","))
 ]
+
+
+@pytest.mark.parametrize("stretch", [range(100, 2100), range(6000, 8000), range(8000, 10000)])
+@pytest.mark.parametrize("usual_end", ["\n", "\r\n"])
+def test_line_ends_may_change_anywhere(stretch, usual_end):
+    rows = [f"{row}.5\t{row / 1000:.4f}" + ("\r" if row in stretch else usual_end) for row in range(10000)]
+    (record,) = read_records("".join(["Force [N]\tSlip [mm]", usual_end, *rows]).encode(), Channels())
+    assert record.mean("force").tolist() == [row + 0.5 for row in range(10000)]
+
+
 JUNK = st.one_of(
     st.binary(max_size=12),
     st.sampled_from(

@@ -1,7 +1,6 @@
 """A file's bytes as UTF-8 with LF or CRLF line ends, whatever it was saved as."""
 
 import codecs
-import re
 from pathlib import Path
 
 from pipeline.errors import LogError
@@ -26,7 +25,6 @@ _SIGNATURES = {
     b"TDSm": "a TDMS file",
 }
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
-_LONE_RETURN = re.compile(rb"\r[^\n]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -64,13 +62,24 @@ def to_utf8(content: bytes, code_page: str | None = None) -> tuple[bytes, str]:
             encoding = "utf-8" if encoding else code_page or guess_code_page(content).name
             text = content.decode(encoding, "replace")
         content = text.replace("\ufeff", "").encode("utf-8")
-    head = content[:65536]
-    if _LONE_RETURN.search(head) or b"\n" not in head:
+    if b"\n" not in content or _has_lone_return(content):
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not content or content.isspace():
         raise LogError("It is empty. Export it again.", cause="no_curve")
     _refuse_long_lines(content)
     return content, encoding or "utf-8"
+
+
+def _has_lone_return(content: bytes) -> bool:
+    """Whether any line but the last ends in CR alone."""
+    if b"\r" not in content:
+        return False
+    # Loaded here, since a run with nothing new imports this module and needs no NumPy.
+    import numpy as np
+
+    codes = np.frombuffer(content, np.uint8)
+    returns = np.flatnonzero(codes[:-1] == ord("\r"))
+    return bool((codes[returns + 1] != ord("\n")).any())
 
 
 def _wide_encoding(content: bytes) -> str | None:
