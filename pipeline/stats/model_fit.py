@@ -57,7 +57,7 @@ def model_fit(
     if used.empty:
         return []
     nominal = setups(specimens)[list(GROUP_COLUMNS)]
-    by_id = specimens.assign(**nominal).set_index("specimen_id")
+    by_id = specimens.assign(**nominal).set_index("specimen_id", drop=False)
     columns = dict.fromkeys([*GROUP_COLUMNS, *more_groups])
     coded = {column: pd.factorize(by_id[column], sort=True) for column in columns}
     fits = []

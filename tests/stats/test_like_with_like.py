@@ -55,6 +55,16 @@ def test_broken_screws_stay_out_of_the_withdrawal_models(case):
     assert results.model_fit.query("model == 'ec5_mean' and group == 'all'").n.tolist() == [5]
 
 
+def test_models_can_be_compared_test_by_test(tmp_path):
+    results = evaluated(tmp_path, table_of("screws-that-snap"), 'model_groups = ["specimen_id"]')
+    fits = results.model_fit.query("model == 'ec5_mean' and group.str.startswith('specimen_id=')")
+    tests = results.predictions.query("model == 'ec5_mean' and used")
+    assert len(fits) == 10
+    assert dict(zip(fits.group, fits.b, strict=True)) == approx(
+        dict(zip("specimen_id=" + tests.specimen_id, tests.observed / tests.predicted, strict=True))
+    )
+
+
 def test_each_diameter_has_its_exponent(case):
     assert exponents(case("two-diameters")) == approx(
         {"l_e_mm=105, d_mm=6": 2.5, "l_e_mm=105, d_mm=12": 1.1}, abs=0.02
