@@ -330,3 +330,20 @@ def test_a_worker_loads_only_what_a_log_needs():
     loaded = set(subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stdout.split())
     assert "pyarrow" in loaded
     assert not loaded & {"typer", "prefect", "pandas", "scipy"}
+
+
+def test_ctrl_c_while_the_command_loads_prints_no_traceback():
+    script = """
+import sys
+from flows.__main__ import main
+
+class Interrupting:
+    def find_spec(self, name, *more):
+        if name == "typer":
+            raise KeyboardInterrupt
+
+sys.meta_path.insert(0, Interrupting())
+main()
+"""
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, cwd=ROOT)
+    assert (ended.returncode, ended.stderr) == (130, b"")
