@@ -22,6 +22,7 @@ _TYPES = {
     "list": pa.list_(pa.string()),
 }
 _SAMPLES_AT_ONCE = 2**16
+_ROOM_FOR_THE_FOOTER_BYTES = 2**16
 
 
 def to_table(name: str, rows: Sequence[Row], extra_columns: Iterable[Column] = ()) -> pa.Table:
@@ -115,7 +116,9 @@ def _coded_texts(codes: np.ndarray, texts: Sequence[str]) -> pa.Array:
 
 def curve_bytes(table: pa.Table) -> memoryview:
     """Measured floats hardly compress, so none of the time goes into trying. The text reads back as text."""
-    sink = pa.BufferOutputStream()
+    # A buffer that grows would be copied several times over. What stays unwritten of this one costs nothing.
+    buffer = pa.allocate_buffer(2 * table.get_total_buffer_size() + _ROOM_FOR_THE_FOOTER_BYTES)
+    sink = pa.FixedSizeBufferWriter(buffer)
     text = ["specimen_id", "phase"]
     pq.write_table(
         table,
@@ -126,7 +129,7 @@ def curve_bytes(table: pa.Table) -> memoryview:
         store_schema=False,
         write_batch_size=_SAMPLES_AT_ONCE,
     )
-    return memoryview(sink.getvalue())
+    return memoryview(buffer)[: sink.tell()]
 
 
 def empty_curve_table() -> pa.Table:
