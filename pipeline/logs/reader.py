@@ -174,7 +174,9 @@ def _channels(
         assert column.unit
         values = column.values if kept_rows is None else column.values[kept_rows]
         key = key_for(column, roles.file_columns)
-        return Channel(column.label, key, values * column.unit.factor, scales.get(column.number))
+        if column.unit.factor != 1:
+            values = values * column.unit.factor
+        return Channel(column.label, key, values, scales.get(column.number))
 
     channels = {"time": [channel(time)]} if time else {}
     if cells := [channel(column) for column in roles.columns.get("force_sum", [])]:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from pipeline import LogError
 from pipeline.evaluation.log_alone import evaluate_alone
 from pipeline.logs.reader import read_records
+from pipeline.logs.table.numbers import decimal_votes, parse_number
 from pipeline.settings import Channels
 from pipeline.simulation.connection import Joint, simulate
 from pipeline.simulation.writing import log_text
@@ -144,3 +145,10 @@ def test_damage_gives_a_result_or_a_message(tmp_path_factory, log, damage):
         assert str(error).startswith("log.txt: ")
     else:
         assert all(test.specimen["f_max_N"] > 0 for test in tests)
+
+
+@settings(max_examples=500)
+@given(st.from_regex(r"-?[0-9]{0,5}[.,][0-9]{0,6}([., ][0-9]{2,4})?", fullmatch=True))
+def test_a_cell_votes_for_the_one_mark_with_which_it_is_a_number(cell):
+    marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
+    assert decimal_votes([cell]) == {mark: int(marks == [mark]) for mark in ".,"}

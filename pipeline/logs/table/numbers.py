@@ -25,6 +25,8 @@ CLOCK_PATTERN = (
 GROUP_MARKS = {".": f"[,{_SPACERS}]", ",": f"[.{_SPACERS}]"}
 
 _NUMBER = {mark: re.compile(pattern) for mark, pattern in NUMBER_PATTERNS.items()}
+_CLEAR_DECIMAL = re.compile(r"-?[0-9]+([.,])(?:[0-9]{4,}|[0-9]{1,2})")
+"""A mark that groups thousands has three digits after it."""
 _CLOCK = re.compile(CLOCK_PATTERN)
 _MISSING = re.compile(r"(?i)|[-–—*?#.]+|[-+]?(nan|inf|infinity)|n/?a|n\.a\.|null|none|#n/?[av]")
 
@@ -50,6 +52,10 @@ def decimal_votes(cells: Iterable[str]) -> dict[str, int]:
     """For each decimal mark, how many cells are numbers with that mark only."""
     votes = {".": 0, ",": 0}
     for cell in cells:
+        # Nearly every cell is of this form, which is far quicker to tell.
+        if clear := _CLEAR_DECIMAL.fullmatch(cell):
+            votes[clear[1]] += 1
+            continue
         point, comma = _NUMBER["."].fullmatch(cell), _NUMBER[","].fullmatch(cell)
         if bool(point) != bool(comma):
             votes["." if point else ","] += 1
