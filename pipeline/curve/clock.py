@@ -24,9 +24,9 @@ def steady_clock(time_s: Array | None, samples: int) -> Array:
 
 def index_after(clock: Array, index: int, duration: float) -> int:
     """The first sample at least that much later, or the last of all."""
-    return min(int(np.searchsorted(clock, clock[index] + duration)), len(clock) - 1)
+    return min(int(clock.searchsorted(clock[index] + duration)), len(clock) - 1)
 
 
 def index_before(clock: Array, index: int, duration: float) -> int:
     """The last sample at least that much earlier, or the first of all."""
-    return max(int(np.searchsorted(clock, clock[index] - duration, side="right")) - 1, 0)
+    return max(int(clock.searchsorted(clock[index] - duration, side="right")) - 1, 0)

@@ -21,6 +21,8 @@ from pipeline.errors import LogError
 
 WINDOWS_TO_THE_PEAK = 100
 """Smoothing must leave the corners of a loop."""
+_ONE_SIDED = 1.5
+"""Times the force on the other side."""
 _RINGING = 0.1
 """Of the time to the peak: by then a broken specimen has come to rest."""
 
@@ -105,9 +107,11 @@ def _with_noise_among_cycles(force: Trace, gauges: list[Gauge], part: slice) -> 
 
 
 def _sign_of_test(force_N: Array) -> int:
-    # The third value from each side decides, so that a spike does not.
+    # The third value from each side decides, so that a spike does not. Mostly that is plain without sorting.
+    if np.count_nonzero(force_N > _ONE_SIDED * abs(force_N.min())) >= 3:
+        return 1
     lowest, highest = np.partition(force_N, (2, -3))[[2, -3]]
-    if max(-lowest, highest) < 1.5 * min(-lowest, highest):
+    if max(-lowest, highest) < _ONE_SIDED * min(-lowest, highest):
         # In a reversed test both sides are alike, and the greater one is F_max.
         lowest, highest = force_N.min(), force_N.max()
     return -1 if -lowest > highest else 1

@@ -28,7 +28,8 @@ def secant_10_40(x: Array, y: Array) -> Secant | None:
 
 def secant_between(x: Array, y: Array, low_share: float, high_share: float) -> Secant | None:
     """The line through the curve at two shares of its peak; None unless it rises."""
-    ends = secant_ends(y, low_share * y.max(), high_share * y.max())
+    peak = y.max()
+    ends = secant_ends(y, low_share * peak, high_share * peak)
     if ends is None or not at(x, ends[1]) > at(x, ends[0]):
         return None
     slope = (at(y, ends[1]) - at(y, ends[0])) / (at(x, ends[1]) - at(x, ends[0]))

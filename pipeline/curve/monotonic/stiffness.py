@@ -1,7 +1,5 @@
 """Slip moduli by secant and by best-R² regression (Burtscher 2021, eq. 3.79 to 3.93)."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from pipeline.arrays import Array, finite, first_true
@@ -40,25 +38,31 @@ def stiffness_by_direction(
     """K is the chord between the ends. It is null in a direction that was not measured or carries no force."""
     found = []
     for direction in DIRECTIONS:
-        stiffness = Stiffness(name, method, direction)
+        values = {}
         if ends and direction in shares and direction in branch.slips_mm:
-            stiffness = _measured(
-                stiffness, branch.slips_mm[direction], branch.force_N, shares[direction], ends
-            )
-        found.append(stiffness)
+            values = _measured(method, branch.slips_mm[direction], branch.force_N, shares[direction], ends)
+        found.append(Stiffness(name, method, direction, **values))
     return found
 
 
-def _measured(blank: Stiffness, slip_mm: Array, force_N: Array, share: float, ends: Ends) -> Stiffness:
+def _measured(
+    method: str, slip_mm: Array, force_N: Array, share: float, ends: Ends
+) -> dict[str, float | None]:
     f_lo, f_hi = (share * at(force_N, end) for end in ends)
     w_lo, w_hi = (at(slip_mm, end) for end in ends)
     k = finite((f_hi - f_lo) / (w_hi - w_lo)) if w_hi != w_lo else None
-    chord = replace(blank, k_N_per_mm=k, f_lo_N=f_lo, f_hi_N=f_hi, w_lo_mm=finite(w_lo), w_hi_mm=finite(w_hi))
-    if blank.method != "regression" or k is None:
+    chord = {
+        "k_N_per_mm": k,
+        "f_lo_N": f_lo,
+        "f_hi_N": f_hi,
+        "w_lo_mm": finite(w_lo),
+        "w_hi_mm": finite(w_hi),
+    }
+    if method != "regression" or k is None:
         return chord
     window = slice(int(ends[0]), int(ends[1]) + 1)
     slope, r2 = _line(slip_mm[window], share * force_N[window])
-    return replace(chord, slope_N_per_mm=slope, r2=r2)
+    return chord | {"slope_N_per_mm": slope, "r2": r2}
 
 
 def _line(slip_mm: Array, force_N: Array) -> tuple[float | None, float | None]:
