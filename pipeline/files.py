@@ -35,8 +35,7 @@ def beside(path: Path) -> Path:
 
 
 def write_beside(path: Path, content: bytes | memoryview, *, durable: bool = False) -> Path:
-    if not path.parent.is_dir():
-        path.parent.mkdir(parents=True, exist_ok=True)
+    path.parent.mkdir(parents=True, exist_ok=True)
     temporary = beside(path)
     try:
         with temporary.open("wb") as file:

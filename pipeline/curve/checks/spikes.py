@@ -22,7 +22,7 @@ def find_spikes(force_N: Array, gauges_mm: list[Array]) -> Mask:
     spikes = np.zeros(len(force_N), dtype=bool)
     for _ in range(_PASSES):
         kept = np.flatnonzero(~spikes)
-        values = force_N[kept] if spikes.any() else force_N
+        values = force_N[kept]
         steps = np.diff(values)
         least_N = SPIKE_SHARE * np.abs(values).max()
         found = []

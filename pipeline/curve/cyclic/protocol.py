@@ -66,7 +66,7 @@ def is_cyclic(force_N: Array, slip_mm: Array) -> bool:
 
 def _falls_and_recovers(force_N: Array) -> bool:
     """A quick look at the force alone, which spares most monotonic records the search for turning points."""
-    size_N = np.abs(force_N if np.isfinite(force_N).all() else np.nan_to_num(force_N))
+    size_N = np.abs(np.nan_to_num(force_N))
     if len(size_N) < 3:
         return False
     highest_N = np.maximum.accumulate(size_N)

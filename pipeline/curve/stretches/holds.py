@@ -246,12 +246,9 @@ def _sharpen(turn: _Turn, force: Trace, tilted: Array, guess: int, low: int, hig
     candidates = spread_indices(earliest, latest, _CANDIDATES)
     corners = (turn.time[candidates] - turn.time[guess]) / (turn.time[last] - turn.time[first])
     distance = x - corners[:, None]
-    terms = np.empty((5, *distance.shape))
-    terms[0] = 1
-    before, after = np.minimum(distance, 0, out=terms[1]), np.maximum(distance, 0, out=terms[3])
-    np.square(before, out=terms[2])
-    np.square(after, out=terms[4])
-    design = terms.swapaxes(0, 1)
+    before = np.minimum(distance, 0)
+    after = distance - before
+    design = np.array([np.ones_like(distance), before, before**2, after, after**2]).swapaxes(0, 1)
     moments = design @ y
     normal = design @ design.transpose(0, 2, 1) + 1e-12 * np.eye(5)
     explained = (np.linalg.solve(normal, moments[..., None])[..., 0] * moments).sum(axis=1)
