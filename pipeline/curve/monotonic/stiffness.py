@@ -38,31 +38,34 @@ def stiffness_by_direction(
     """K is the chord between the ends. It is null in a direction that was not measured or carries no force."""
     found = []
     for direction in DIRECTIONS:
-        values = {}
         if ends and direction in shares and direction in branch.slips_mm:
-            values = _measured(method, branch.slips_mm[direction], branch.force_N, shares[direction], ends)
-        found.append(Stiffness(name, method, direction, **values))
+            found.append(_measured(name, method, direction, branch, shares[direction], ends))
+        else:
+            found.append(Stiffness(name, method, direction))
     return found
 
 
-def _measured(
-    method: str, slip_mm: Array, force_N: Array, share: float, ends: Ends
-) -> dict[str, float | None]:
-    f_lo, f_hi = (share * at(force_N, end) for end in ends)
+def _measured(name: str, method: str, direction: str, branch: Branch, share: float, ends: Ends) -> Stiffness:
+    slip_mm = branch.slips_mm[direction]
+    f_lo, f_hi = (share * at(branch.force_N, end) for end in ends)
     w_lo, w_hi = (at(slip_mm, end) for end in ends)
     k = finite((f_hi - f_lo) / (w_hi - w_lo)) if w_hi != w_lo else None
-    chord = {
-        "k_N_per_mm": k,
-        "f_lo_N": f_lo,
-        "f_hi_N": f_hi,
-        "w_lo_mm": finite(w_lo),
-        "w_hi_mm": finite(w_hi),
-    }
-    if method != "regression" or k is None:
-        return chord
-    window = slice(int(ends[0]), int(ends[1]) + 1)
-    slope, r2 = _line(slip_mm[window], share * force_N[window])
-    return chord | {"slope_N_per_mm": slope, "r2": r2}
+    slope, r2 = None, None
+    if method == "regression" and k is not None:
+        window = slice(int(ends[0]), int(ends[1]) + 1)
+        slope, r2 = _line(slip_mm[window], share * branch.force_N[window])
+    return Stiffness(
+        name,
+        method,
+        direction,
+        k_N_per_mm=k,
+        slope_N_per_mm=slope,
+        r2=r2,
+        f_lo_N=f_lo,
+        f_hi_N=f_hi,
+        w_lo_mm=finite(w_lo),
+        w_hi_mm=finite(w_hi),
+    )
 
 
 def _line(slip_mm: Array, force_N: Array) -> tuple[float | None, float | None]:
