@@ -149,24 +149,23 @@ def refuse_stacked_tests(table: Table, roles: Roles, *, has_time: bool) -> None:
     gauges = [gauge for gauge in roles.gauges if not is_dead(gauge.values)]
     if not gauges:
         return
-    slip = max(gauges, key=lambda gauge: gauge.value_range).values
+    widest = max(gauges, key=lambda gauge: gauge.value_range)
+    slip, travel = widest.values, widest.value_range
     force = roles.loads[0].values
     breaks = set(table.resumed_at)
     for clock in [] if has_time else time_columns(roles.file_columns):
-        breaks |= set(
-            (np.flatnonzero(np.diff(clock.values) < -_AT_START * _range(clock.values)) + 1).tolist()
-        )
-    jumps = set((np.flatnonzero(np.abs(np.diff(slip)) > _JUMP * _range(slip)) + 1).tolist())
+        breaks |= set((np.flatnonzero(np.diff(clock.values) < -_AT_START * clock.value_range) + 1).tolist())
+    jumps = set((np.flatnonzero(np.abs(np.diff(slip)) > _JUMP * travel) + 1).tolist())
     for row in sorted(row for row in breaks | jumps if 0 < row < len(slip)):
         if row in breaks and row in jumps:
             starts_again = True
         elif row in breaks:
-            starts_again = _is_loaded_twice(force, row) and _has_failed(force[:row], slip[:row], _range(slip))
+            starts_again = _is_loaded_twice(force, row) and _has_failed(force[:row], slip[:row], travel)
         else:
             starts_again = (
                 _is_loaded_twice(force, row)
                 and _is_back(slip, row)
-                and _range(slip[row:]) > _AT_START * _range(slip)
+                and _range(slip[row:]) > _AT_START * travel
             )
         if starts_again:
             raise LogError(

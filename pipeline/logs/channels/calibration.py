@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pipeline.errors import LogError
+from pipeline.logs.channels.evidence import extent
 from pipeline.logs.channels.lookup import DIMENSIONS, find_columns, list_columns
 from pipeline.logs.table.stated_units import GIVES_A_RANGE, HOLDS_A_FACTOR
 from pipeline.logs.table.text_table import LogColumn
@@ -109,7 +110,7 @@ def _with_unit(column: LogColumn, unit: Unit, key: str, factor: float | None) ->
 def unbelievable(column: LogColumn) -> bool:
     if not column.unit or column.unit.dimension not in _MOST_BELIEVABLE:
         return False
-    if not column.value_range * column.unit.factor > _MOST_BELIEVABLE[column.unit.dimension][0]:
+    if not extent(column) > _MOST_BELIEVABLE[column.unit.dimension][0]:
         return False
     # A few wild samples are a fault of the signal, not of the unit.
     low, high = np.nanpercentile(column.values, [10, 90]) * column.unit.factor
